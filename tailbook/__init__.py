@@ -1,0 +1,49 @@
+"""Extreme risks: tail estimation, and true tail probabilities to hold approximations against."""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from . import claims, datasets, studies
+from ._errors import ConvergenceError, TailWarning
+from ._results import Interval
+from .estimation import (
+    epd,
+    fit_gev,
+    fit_gpd,
+    hill,
+    matthys_beirlant,
+    mean_excess,
+    moment,
+    select_k,
+    weibull_tail,
+)
+
+if TYPE_CHECKING:
+    from . import plots
+
+__all__ = [
+    "ConvergenceError",
+    "Interval",
+    "TailWarning",
+    "claims",
+    "datasets",
+    "epd",
+    "fit_gev",
+    "fit_gpd",
+    "hill",
+    "matthys_beirlant",
+    "mean_excess",
+    "moment",
+    "plots",
+    "select_k",
+    "studies",
+    "weibull_tail",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    # Computation should not wait for matplotlib, so `plots` loads on first use.
+    if name == "plots":
+        return importlib.import_module(".plots", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

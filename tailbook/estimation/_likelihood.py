@@ -1,0 +1,165 @@
+"""Maximum likelihood machinery shared by the GPD and the GEV.
+
+Both fits rest on one change of variable. Measure the data as distances d from the lower end,
+in units of their range, and write theta for gamma / scale. Then v = log(1 + theta d) / theta is
+an exponential sample under the GPD and a Gumbel sample under the GEV. For a given theta the other
+parameters have a unique optimum, so each fit is a search along one line, free of the data's units.
+
+That line is measured by the bend w = log(1 + theta), which is real exactly where every value
+lies inside the support. The likelihood is unbounded for gamma < -1, so searches stay above that.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize, special
+
+from .._arguments import Array, Values, as_level, as_number, check_choice
+from .._errors import ConvergenceError, warn
+from .._results import Interval, normal_radius
+from ..numerics.roots import first_crossing
+from ..numerics.special import log1p_ratio
+
+LEAST_SIZE = 10
+BEND_RANGE = (-25.0, 200.0)
+# Near gamma = -1 a maximum can be very shallow, so a second, finer scan precedes giving up.
+_BENDS = (
+    np.sinh(np.linspace(np.arcsinh(BEND_RANGE[0]), np.arcsinh(BEND_RANGE[1]), 81)),
+    -np.geomspace(-BEND_RANGE[0], 0.5, 300),
+)
+_BATCH_VALUES = 2**18
+_LARGEST_GAMMA = 50.0
+
+
+def straighten(d: Values, bend: Values, derivative: int = 0) -> Array:
+    """Return v = log(1 + theta d) / theta, or its derivative in theta."""
+    return d ** (derivative + 1) * log1p_ratio(np.expm1(bend) * d, derivative)
+
+
+def best_bend(
+    slope: Callable[[Values], Values],
+    solve: Callable[[float], tuple[float, float]],
+    size: int,
+    model: str,
+) -> float:
+    """Return the bend at the highest local maximum of the likelihood that has gamma > -1.
+
+    `slope` is the derivative in theta of the negative profile log-likelihood, for one bend or
+    many. `solve` returns that negative log-likelihood and gamma.
+    """
+    for grid in _BENDS:
+        batches = np.array_split(grid, min(grid.size, 1 + size * grid.size // _BATCH_VALUES))
+        slopes = np.concatenate([slope(batch) for batch in batches])
+        turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
+        bends = [optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13) for i in turns]
+        maxima = [(cost, bend) for bend in bends for cost, gamma in [solve(bend)] if gamma > -1]
+        if maxima:
+            return float(min(maxima)[1])
+    raise ConvergenceError(
+        f"the {model} fit did not converge: the likelihood of these {size} values has no "
+        "maximum with gamma > -1. That happens with few or heavily tied values, and with "
+        "values that pile up at a limit; use more data, or an estimator such as moment()."
+    )
+
+
+def covariance(z: Array, gamma: float, *, maxima: bool) -> Array:
+    """Return the inverse observed information for (loc, scale, gamma), in units of the scale.
+
+    z holds the standardised data. The GPD (`maxima` false) has no location: its row is zero.
+    """
+    if gamma <= -0.5:
+        warn(
+            f"gamma={gamma:.3g} is at or below -0.5, where maximum likelihood is not "
+            "asymptotically normal; standard errors and intervals are only a rough guide."
+        )
+    # Each value costs log(scale) + (1 + gamma) t, and for the GEV also exp(-t).
+    t, t_g, t_gg = (z ** (i + 1) * log1p_ratio(gamma * z, i) for i in range(3))
+    t_z = 1 / (1 + gamma * z)
+    curvature = np.exp(-t) if maxima else np.zeros_like(t)
+    pull = 1 + gamma - curvature
+    first = np.array([-t_z, -z * t_z, t_g])
+    q = t_z**2
+    second = np.array(
+        [
+            [-gamma * q, q, z * q],
+            [q, z * (q + t_z), z**2 * q],
+            [z * q, z**2 * q, t_gg],
+        ]
+    )
+    information = (first * curvature) @ first.T + second @ pull
+    information[2] += first.sum(axis=1)
+    information[:, 2] += first.sum(axis=1)
+    information[1, 1] -= z.size
+    free = slice(0 if maxima else 1, 3)
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information[free, free])[0] <= 0:
+        raise ConvergenceError(
+            "the fit did not converge: the likelihood is flat at its maximum, so the data do "
+            "not determine the parameters; use more data."
+        )
+    inverse = np.zeros((3, 3))
+    inverse[free, free] = np.linalg.inv(information[free, free])
+    return inverse
+
+
+def quantile_gradient(hazard: float, gamma: float) -> Array:
+    """Differentiate loc + scale (exp(gamma hazard) - 1) / gamma by (loc, scale, gamma)."""
+    z = gamma * hazard
+    return np.array([1.0, hazard * special.exprel(z), hazard**2 * special.hyp1f1(2, 3, z) / 2])
+
+
+def named_quantity(
+    method: str, quantile: float | None, return_period: float | None, per_period: float
+) -> tuple[str, float | None]:
+    """Name what an interval is for, and give its exceedance probability unless it is gamma."""
+    check_choice(method, ("profile", "wald"), "method")
+    if quantile is not None and return_period is not None:
+        raise ValueError("give quantile or return_period, not both.")
+    if quantile is not None:
+        return f"quantile at {quantile}", 1 - as_level(quantile, "quantile")
+    if return_period is not None:
+        period = as_number(return_period, "return_period")
+        return f"return level of period {period:g}", float(period_probability(period, per_period))
+    return "gamma", None
+
+
+def period_probability(period: Values, per_period: float) -> Array:
+    """Return the probability that one observation exceeds the return level of this period."""
+    count = np.asarray(period * per_period)
+    if np.any((count <= 1) | np.isinf(count)):
+        raise ValueError(
+            f"a return period must be finite and longer than one observation ({1 / per_period:g})."
+        )
+    return 1 / count
+
+
+def profile_interval(
+    quantity: str,
+    cost: Callable[[float], float],
+    centre: float,
+    step: float,
+    level: float,
+    *,
+    limits: tuple[float, float] = (-1.0, _LARGEST_GAMMA),
+    to_units: Callable[[float], float] = float,
+    floor: float = -np.inf,
+) -> Interval:
+    """Return the values whose profile `cost` is within the chi-squared bound of the least.
+
+    The search runs from `centre` in a coordinate that `to_units` maps to the quantity, by default
+    gamma itself. A side that stays within the bound up to its limit is `floor` or infinity.
+    """
+    ceiling = cost(centre) + normal_radius(level) ** 2 / 2
+    low, high = (
+        first_crossing(lambda c: cost(c) - ceiling, centre, way * step, limit, xtol=1e-9 * step)
+        for way, limit in zip((-1, 1), limits, strict=True)
+    )
+    sides = " or ".join(side for side, end in (("below", low), ("above", high)) if end is None)
+    return Interval(
+        quantity=quantity,
+        estimate=to_units(centre),
+        low=floor if low is None else to_units(low),
+        high=np.inf if high is None else to_units(high),
+        level=level,
+        method="profile",
+        note=f"the fitted tail does not bound it from {sides}" if sides else None,
+    )

@@ -1,0 +1,99 @@
+"""The Hill and moment estimators, from running moments of the log-excesses."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._running import running_excess, running_variance
+from ._sample import choose_ranks, descending, log_spacings
+from ._tail import ParetoEstimate, tail_fields
+
+
+def hill(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstimate:
+    r"""Estimate a positive extreme value index by Hill's mean log-excess.
+
+    .. math:: H_k = \frac1k \sum_{j=1}^k \log \frac{X_{(j)}}{X_{(k+1)}},
+
+    where :math:`X_{(1)}` is the largest loss. The standard error is :math:`H_k / \sqrt k`.
+    Quantiles and probabilities are Weissman's: a Pareto tail through the threshold.
+
+    Parameters
+    ----------
+    x : array_like
+        The losses, in any order. Zeros and negative values count towards n.
+    k : int or list of int, optional
+        How many of the largest losses to use. By default, every k with a positive threshold.
+
+    Returns
+    -------
+    ParetoEstimate
+
+    References
+    ----------
+    Hill (1975), Annals of Statistics 3, 1163-1174; Weissman (1978), JASA 73, 812-815.
+
+    Examples
+    --------
+    The log-excesses of 16 and 8 over 4 average 1.5 log 2.
+
+    >>> import tailbook as tb
+    >>> round(tb.hill([1, 2, 4, 8, 16], k=2).gamma, 4)
+    1.0397
+    """
+    losses = descending(x)
+    ranks = choose_ranks(losses, k, least=1, positive=True)
+    gamma = running_excess(log_spacings(losses, ranks.max()))[ranks - 1]
+    fields = tail_fields(
+        losses, ranks, gamma=gamma, gamma_se=gamma / np.sqrt(ranks), scale=gamma * losses[ranks]
+    )
+    return ParetoEstimate(method="Hill", **fields)
+
+
+def moment(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstimate:
+    r"""Estimate an extreme value index of any sign from two moments of the log-excesses.
+
+    .. math:: \hat\gamma = M_1 + \gamma_-, \qquad
+        \gamma_- = 1 - \frac{1}{2 (1 - M_1^2 / M_2)}, \qquad
+        \hat a = X_{(k+1)} M_1 (1 - \gamma_-),
+
+    where :math:`M_r` is the mean r-th power of the k log-excesses. The asymptotic variance is
+    :math:`(1 + \gamma^2) / k` for :math:`\gamma \ge 0`, and otherwise
+    :math:`(1-\gamma)^2 (1-2\gamma) (1-\gamma+6\gamma^2) / ((1-3\gamma)(1-4\gamma) k)`.
+
+    Parameters
+    ----------
+    x : array_like
+        The losses, in any order.
+    k : int or list of int, optional
+        How many of the largest losses to use. By default, every k from 2 on with a positive
+        threshold.
+
+    Returns
+    -------
+    ParetoEstimate
+
+    References
+    ----------
+    Dekkers, Einmahl and de Haan (1989), Annals of Statistics 17, 1833-1855.
+
+    Examples
+    --------
+    >>> import tailbook as tb
+    >>> round(tb.moment(tb.datasets.load("danish"), k=100).gamma, 4)
+    0.5379
+    """
+    losses = descending(x)
+    ranks = choose_ranks(losses, k, least=2, positive=True, spare=1)
+    means = running_excess(log_spacings(losses, ranks.max()))
+    mean, variance = means[ranks - 1], running_variance(means)[ranks - 1]
+    negative_part = (1 - mean**2 / variance) / 2
+    gamma = mean + negative_part
+    g = np.minimum(gamma, 0)
+    bounded = (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g**2) / ((1 - 3 * g) * (1 - 4 * g))
+    fields = tail_fields(
+        losses,
+        ranks,
+        gamma=gamma,
+        gamma_se=np.sqrt(np.where(gamma < 0, bounded, 1 + gamma**2) / ranks),
+        scale=losses[ranks] * mean * (1 - negative_part),
+    )
+    return ParetoEstimate(method="moment", **fields)

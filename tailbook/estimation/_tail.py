@@ -1,0 +1,152 @@
+"""What every estimate from the k largest losses can do: give probabilities and quantiles."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .._arguments import Array, Values, as_points, as_probabilities, unwrap
+from .._errors import warn
+from .._results import Interval, Result, result, wald_interval
+from ..numerics.special import log1p_ratio
+from ._sample import Ranks, count_above
+
+
+def gpd_hazard(z: Values, gamma: Values) -> Array:
+    """Return log(1 + gamma z) / gamma, which is -log P(Z > z) for a unit generalised Pareto Z.
+
+    Beyond an endpoint it is infinite, with the sign of z.
+    """
+    finite = np.isfinite(z)
+    product = gamma * np.where(finite, z, 0.0)
+    inside = finite & (product > -1)
+    return np.where(inside, z * log1p_ratio(np.where(inside, product, 0.0)), np.copysign(np.inf, z))
+
+
+def gpd_quantile(hazard: Values, gamma: Values) -> Array:
+    """Invert `gpd_hazard`."""
+    return hazard * special.exprel(gamma * hazard)
+
+
+@result
+class TailEstimate(Result):
+    """A tail fitted to the k largest of n losses, at one k or along a path.
+
+    Above the threshold, which is exceeded with probability k / n, the methods use the fitted
+    tail. Below it they use the sample itself. Along a path each field is an array over k, and
+    the last axis of each method's result runs over k.
+
+    Attributes
+    ----------
+    k : int or ndarray
+        The number of losses used.
+    n : int
+        The size of the sample.
+    threshold : float or ndarray
+        The level above which the tail is fitted.
+    """
+
+    k: Values
+    n: int
+    threshold: Values
+    _losses: Array
+
+    def _hazard(self, x: Array) -> Array:
+        """Return -log P(X > x | X > threshold) for x at or above the threshold."""
+        raise NotImplementedError
+
+    def _level(self, hazard: Array) -> Array:
+        """Invert `_hazard`."""
+        raise NotImplementedError
+
+    def _improper(self) -> tuple[Values, str]:
+        """Say at which k the fitted curve is no survival function, and why."""
+        return False, ""
+
+    def _along_path(self, values: Array) -> Array:
+        return values[..., None] if np.ndim(self.k) else values
+
+    def _splice(self, in_tail: Values, tail: Array, body: Values) -> Values:
+        improper, reason = self._improper()
+        lost = in_tail & improper
+        if np.any(lost):
+            where = np.atleast_1d(self.k)[np.atleast_1d(improper)]
+            message = f"the fitted tail is not decreasing at k={where[0]}, because {reason}"
+            if np.ndim(self.k) == 0:
+                raise ValueError(f"{message}; choose another k.")
+            warn(f"{message}. The result is NaN at {where.size} such value(s) of k.")
+        return unwrap(np.where(lost, np.nan, np.where(in_tail, tail, body)))
+
+    def logsf(self, x: ArrayLike) -> Values:
+        """Return log P(X > x)."""
+        points = self._along_path(as_points(x, "x"))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            tail = np.log(self.k / self.n) - self._hazard(np.maximum(points, self.threshold))
+            body = np.log(count_above(self._losses, points) / self.n)
+        tail = np.where(points == np.inf, -np.inf, tail)
+        return self._splice(points >= self.threshold, tail, body)
+
+    def sf(self, x: ArrayLike) -> Values:
+        """Return the tail probability P(X > x)."""
+        return unwrap(np.exp(self.logsf(x)))
+
+    def isf(self, p: ArrayLike) -> Values:
+        """Return the loss that is exceeded with probability p."""
+        expected = self.n * self._along_path(as_probabilities(p, "p"))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            tail = self._level(np.maximum(np.log(self.k) - np.log(expected), 0.0))
+        # n p may fall a rounding error short of the whole number that it stands for.
+        rank = np.minimum(expected * (1 + 1e-12), self.n - 1).astype(np.intp)
+        return self._splice(expected <= self.k, tail, self._losses[rank])
+
+    def quantile(self, q: ArrayLike) -> Values:
+        """Return the quantile, or value at risk, at level q: the same as ``isf(1 - q)``."""
+        return self.isf(1 - as_probabilities(q, "q"))
+
+
+def tail_fields(losses: Array, ranks: Ranks, **estimates: ArrayLike) -> dict[str, Values]:
+    """Gather the fields of a `TailEstimate`: scalars at one k, arrays along a path."""
+    varying = {"k": ranks, "threshold": losses[ranks], **estimates}
+    shaped = {name: unwrap(np.reshape(value, ranks.shape)) for name, value in varying.items()}
+    return {"n": losses.size, "_losses": losses, **shaped}
+
+
+@result
+class IndexEstimate(TailEstimate):
+    """A `TailEstimate` with an extreme value index.
+
+    Attributes
+    ----------
+    gamma, gamma_se : float or ndarray
+        The index, positive for heavy tails, and its asymptotic standard error.
+    """
+
+    gamma: Values
+    gamma_se: Values
+
+    def confidence_interval(self, level: float = 0.95) -> Interval:
+        """Return the Wald interval for gamma. It allows for variance, not for bias."""
+        return wald_interval("gamma", self.gamma, self.gamma_se, level)
+
+
+@result
+class ParetoEstimate(IndexEstimate):
+    r"""An `IndexEstimate` whose tail above the threshold u is generalised Pareto.
+
+    .. math:: P(X > x) = \frac{k}{n} \Bigl(1 + \gamma \frac{x - u}{a}\Bigr)^{-1/\gamma}
+
+    Attributes
+    ----------
+    method : str
+        The estimator.
+    scale : float or ndarray
+        The scale :math:`a`, in the units of the losses.
+    """
+
+    scale: Values
+    method: str
+
+    def _hazard(self, x: Array) -> Array:
+        return gpd_hazard((x - self.threshold) / self.scale, self.gamma)
+
+    def _level(self, hazard: Array) -> Array:
+        return self.threshold + self.scale * gpd_quantile(hazard, self.gamma)

@@ -1,0 +1,20 @@
+"""Plots of samples, estimates and fits. Each takes ``ax=`` and returns the axes."""
+
+from ._fits import diagnostics, qq, return_level, tail
+from ._style import FIRST, PRINTED, SECOND, TRUE, set_theme
+from ._thresholds import mean_excess, path, stability
+
+__all__ = [
+    "FIRST",
+    "PRINTED",
+    "SECOND",
+    "TRUE",
+    "diagnostics",
+    "mean_excess",
+    "path",
+    "qq",
+    "return_level",
+    "set_theme",
+    "stability",
+    "tail",
+]

@@ -1,0 +1,61 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import tailbook as tb
+
+
+@pytest.fixture
+def ax():
+    return plt.subplots()[1]
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda x, ax: tb.plots.path(tb.hill(x), ax=ax),
+        lambda x, ax: tb.plots.path(tb.weibull_tail(x), ax=ax),
+        lambda x, ax: tb.plots.mean_excess(x, ax=ax),
+        lambda x, ax: tb.plots.stability(x, ax=ax),
+        lambda x, ax: tb.plots.qq(x, kind="exponential", ax=ax),
+        lambda x, ax: tb.plots.qq(tb.epd(x, k=200), ax=ax),
+        lambda x, ax: tb.plots.tail(tb.hill(x, k=200), ax=ax),
+        lambda x, ax: tb.plots.return_level(tb.fit_gpd(x, k=200), method="wald", ax=ax),
+    ],
+)
+def test_plots_draw_on_the_axes_given_and_label_them(danish, ax, draw):
+    assert draw(danish, ax) is ax
+    assert ax.lines
+    assert ax.get_xlabel()
+    assert ax.get_ylabel()
+    assert len(plt.get_fignums()) == 1
+
+
+def test_the_pareto_plot_of_pareto_quantiles_is_a_line():
+    x, y = tb.plots.qq((np.arange(1, 100) / 100) ** -0.4).lines[0].get_data()
+    assert y == pytest.approx(0.4 * x)
+
+
+def test_the_band_of_a_path_is_its_interval(danish):
+    band = tb.plots.path(tb.hill(danish), level=0.9).collections[0].get_paths()[0].vertices
+    expected = 0.624639251179201 * (1 + np.array([-1, 1]) * 1.6448536 / 10)
+    assert np.unique(band[band[:, 0] == 100, 1]) == pytest.approx(expected)
+
+
+def test_diagnostics_fill_four_panels(danish):
+    grid = plt.subplots(1, 4)[1]
+    panels = tb.plots.diagnostics(tb.fit_gpd(danish, threshold=10), ax=grid)
+    assert [len(panel.lines[-1].get_xdata()) for panel in panels] == [109] * 4
+
+
+def test_the_wrong_kind_of_result_is_refused(danish):
+    with pytest.raises(TypeError, match="leave k out"):
+        tb.plots.path(tb.hill(danish, k=10))
+    with pytest.raises(TypeError, match="one fit"):
+        tb.plots.qq(tb.hill(danish))
