@@ -1,0 +1,49 @@
+# This book builds with Jupyter Book 1.0.4. Version 2 does not build from _config.yml and
+# _toc.yml, and supports neither autodoc nor the Sphinx extension in booktools/.
+title: "tailbook: extreme risks, derived and checked"
+author: The tailbook contributors
+copyright: "2026"
+only_build_toc_files: true
+# only_build_toc_files alone does not keep Sphinx out of .venv.
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", README.md, tests, benchmarks]
+
+execute:
+  execute_notebooks: inline  # {eval} needs a live kernel, and nothing is ever cached
+  timeout: 1800  # generous, so that TAILBOOK_EFFORT and slow machines do not trip it
+  stderr_output: error  # a warning that a page does not handle fails the build
+
+bibtex_bibfiles: [chapters/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  recursive_update: true  # otherwise html_theme_options replaces the theme's defaults
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  local_extensions:
+    booktools: .
+  config:
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst  # checks display as Markdown tables with formulas
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: false
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    html_static_path: [booktools/static]
+    html_css_files: [tailbook.css]
+    html_title: tailbook
+    html_theme_options:
+      navbar_persistent: []  # the default adds a second search box and breaks the phone menu
+      logo:
+        text: tailbook
