@@ -36,3 +36,14 @@ def log1mexp(a: ArrayLike) -> Array:
     a = np.asarray(a, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(a > -np.log(2), np.log(-np.expm1(a)), np.log1p(-np.exp(a)))
+
+
+def log_difference(a: Array, b: Array) -> Array:
+    """Return log(exp(a) - exp(b)), or minus infinity where a <= b."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.greater(a, b), a + log1mexp(np.minimum(np.subtract(b, a), 0)), -np.inf)
+
+
+def log1pexp(a: ArrayLike) -> Array:
+    """Return log(1 + exp(a))."""
+    return np.maximum(a, 0) + np.log1p(np.exp(-np.abs(a)))

@@ -1,0 +1,82 @@
+"""The true tail of a product, by quadrature."""
+
+import numpy as np
+
+from .._arguments import Array
+from ..laws._law import Law, quietly
+from ..numerics.quadrature import log_integral
+
+_HUGE = 1e305
+
+
+@quietly
+def log_product_tail(risk: Law, factor: Law, x: Array) -> tuple[Array, Array]:
+    """Return log P(RS > x) and its relative error, for x strictly between 0 and the endpoint.
+
+    Conditioning on R = x / s gives the integral of f(x / s) x / s^2 P(S > s) over s. This form
+    needs only the density of R, which is accurate in more laws than the tail is, and only the
+    tail of S, which is bounded even where the density of S is singular.
+    """
+    (r_low, r_high), (s_low, s_high) = risk.support(), factor.support()
+    s_low = max(s_low, 0.0)
+    bounded, family = np.isfinite(r_high), risk._placed.family
+    start = np.maximum(s_low, x / r_high)
+    stop = np.minimum(s_high, x / r_low) if r_low else np.full(x.shape, s_high)
+    width = stop - start
+    if bounded:
+        # Next to the endpoint, x / r_high has rounded away the digits of the width.
+        width = np.where((start > s_low) & (stop == s_high), (s_high * r_high - x) / r_high, width)
+    some = np.flatnonzero(width > 0)
+    # With common limits all points share their nodes, and S is evaluated once for all.
+    shared = not bounded and np.all(stop[some] == s_high)
+
+    def integrand(rows: np.ndarray, u: Array, v: Array) -> Array:
+        level, limits = x[some[rows]], some[rows[:1] if shared else rows]
+        a, b, w = start[limits], stop[limits], width[limits]
+        s = np.where(u < v, a + w * u, b - w * v)
+        # The distances to the endpoints come from u and v: s itself rounds where the mass lies.
+        rise = (np.maximum(level - r_low * b, 0) + r_low * w * v) / s if r_low else level / s
+        gap = None
+        if bounded:
+            gap = (np.where(a > s_low, 0, r_high * a - level) + r_high * w * u) / s
+        if r_low:
+            rise = np.where(b < s_high, r_low * w * v / s, rise)
+        density = risk._logpdf_between(rise, gap)
+        beyond = ~(rise < _HUGE * min(risk._placed.scale, 1))
+        if beyond.any():
+            log_z = (np.log(level) - np.log(s))[beyond] - np.log(risk._placed.scale)
+            far = family.logpdf_far(log_z) if family.power_law else -np.inf
+            density[beyond] = far - np.log(risk._placed.scale)
+        # Some of scipy's densities give NaN at absurd arguments, far from any mass.
+        density[np.isnan(density) & (np.minimum(u, v) < 1e-30)] = -np.inf
+        rest = factor._logsf_gap(s_high - b + w * v)
+        if (s < 1e-3).any():
+            rest[s < 1e-3] = factor._logsf(s[s < 1e-3])
+        return density + (rest + np.log(w) - 2 * np.log(s)) + np.log(level)
+
+    total, error = np.full(x.shape, -np.inf), np.zeros(x.shape)
+    total[some], error[some] = log_integral(integrand, some.size)
+    if s_low > 0:
+        integral, total = total, np.logaddexp(total, risk._logsf(x / s_low))
+        error *= np.exp(integral - total)
+    if not bounded and not family.power_law:
+        error += np.exp(risk._logsf(np.array(_HUGE * min(risk._placed.scale, 1))) - total)
+    return total, np.where(np.isfinite(total), error, np.inf)
+
+
+@quietly
+def log_moment(factor: Law, power: float, *, times_log: bool = False) -> tuple[float, float]:
+    """Return the log of the integral of P(S > s) d(s^power) over s > 0, and its relative error.
+
+    That is E S^power. With `times_log`, the integrand has the extra factor -log s.
+    """
+    top = factor.support()[1]
+
+    def integrand(_: np.ndarray, u: Array, v: Array) -> Array:
+        log_share = np.where(u < v, np.log(u), np.log1p(-v)) / power
+        rest = factor._logsf_gap(-top * np.expm1(log_share))
+        rest[log_share < -7] = factor._logsf(top * np.exp(log_share[log_share < -7]))
+        return rest + np.log(-log_share - np.log(top)) if times_log else rest
+
+    value, error = log_integral(integrand, 1, rtol=1e-13)
+    return float(value[0] + power * np.log(top)), float(error[0])

@@ -1,0 +1,170 @@
+"""A law at location 0 and scale 1, with numerical fallbacks for whatever has no closed form.
+
+Methods take and return float arrays, are called only inside the support, and leave numpy's
+floating-point warnings to `Law`, which silences them.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._arguments import Array
+from .._errors import warn
+from ..numerics.quadrature import attainable, log_integral
+from ..numerics.roots import bisect
+from ._constants import GumbelTail, PowerTail, WeibullType
+
+# Below this, exp() is close to leaving the range of doubles.
+LOG_TINY = -680.0
+_PROBES = np.log(10.0) * np.arange(4.0, 151.0)
+
+
+class Family:
+    """Subclasses give `logpdf`, and `logsf` or else a scipy law for the body."""
+
+    low: float = 0.0
+    high: float = np.inf
+    tail: PowerTail | GumbelTail | None = None
+    weibull_type: WeibullType | None = None
+    # A scipy generator with its shapes, and the log-probability down to which its sf is good.
+    peer: Any = None
+    shapes: tuple[float, ...] = ()
+    trusted: float = LOG_TINY
+    # Below this, logpdf is the logarithm of a number that has underflowed.
+    density_floor: float = -np.inf
+
+    def logpdf(self, z: Array) -> Array:
+        raise NotImplementedError
+
+    def _body_logsf(self, z: Array) -> Array:
+        """Return logsf where it is above `trusted`, and anything below that elsewhere."""
+        sf = np.asarray(self.peer.sf(z, *self.shapes))
+        value = np.array(np.log(sf))
+        body = sf > 0.5
+        value[body] = np.log1p(-self.peer.cdf(z[body], *self.shapes))
+        return value
+
+    def logsf(self, z: Array) -> Array:
+        value = self._body_logsf(z)
+        far = ~(value > self.trusted)
+        if far.any():
+            bounded = np.isfinite(self.high)
+            value[far] = (
+                self._mass_within(self.high - z[far]) if bounded else self._mass_beyond(z[far])
+            )
+        return value
+
+    def ilogsf(self, log_p: Array) -> Array:
+        z = np.full(log_p.shape, np.nan)
+        if self.peer is not None:
+            low, high = log_p > -0.7, (log_p <= -0.7) & (log_p > max(self.trusted, -30))
+            z[low] = self.peer.ppf(-np.expm1(log_p[low]), *self.shapes)
+            z[high] = self.peer.isf(np.exp(log_p[high]), *self.shapes)
+        left = np.isnan(z)
+        if left.any():
+            goal = log_p[left]
+            top = np.full(goal.shape, self.high)
+            z[left] = bisect(lambda point: self.logsf_anywhere(point) <= goal, self.low, top)
+        return z
+
+    def logsf_anywhere(self, z: Array) -> Array:
+        inside = (z > self.low) & (z < self.high)
+        if inside.all():
+            return self.logsf(z)
+        value = np.where(z <= self.low, 0.0, -np.inf)
+        value[inside] = self.logsf(z[inside])
+        return value
+
+    def logpdf_gap(self, gap: Array) -> Array:
+        """Return logpdf(high - gap)."""
+        return self._logpdf_off(self.high, -1, gap)
+
+    def logpdf_rise(self, rise: Array) -> Array:
+        """Return logpdf(low + rise)."""
+        return self._logpdf_off(self.low, 1, rise)
+
+    def logsf_gap(self, gap: Array) -> Array:
+        """Return logsf(high - gap)."""
+        near = gap < 1e-3 * min(abs(self.high), self.high - self.low)
+        value = np.empty(gap.shape)
+        value[~near] = self.logsf_anywhere(self.high - gap[~near])
+        value[near] = self._mass_within(gap[near])
+        return value
+
+    def _logpdf_off(self, edge: float, way: int, distance: Array) -> Array:
+        """Evaluate the density at a point that may lie between doubles, or closer than any.
+
+        Near an end the log-density is nearly linear in the log-distance, so interpolate in that.
+        """
+        if edge == 0:
+            return self.logpdf(way * distance)
+        ulp = np.spacing(abs(edge))
+        z = edge + way * np.maximum(distance, ulp)
+        value, reached = np.array(self.logpdf(z)), way * (z - edge)
+        rounded = (np.abs(distance - reached) > 1e-15 * distance) & np.isfinite(value)
+        if rounded.any():
+            near = reached[rounded]
+            other = edge + way * np.where(near < 1024 * ulp, 2 * near, near * (1 + 2.0**-10))
+            slope = (self.logpdf(other) - value[rounded]) / np.log(way * (other - edge) / near)
+            value[rounded] += np.where(np.isfinite(slope), slope, 0) * np.log(
+                distance[rounded] / near
+            )
+        return value
+
+    @cached_property
+    def power_law(self) -> tuple[float, float, float] | None:
+        """Return (log z, logpdf there, slope) if the density is a pure power from z on."""
+        if np.isfinite(self.high):
+            return None
+        values = self.logpdf(np.exp(_PROBES))
+        count = int(np.cumprod(np.abs(values) < -LOG_TINY).sum())
+        if count < 6:
+            return None
+        at = [count // 2, 3 * count // 4, count - 1]
+        early, late = np.diff(values[at]) / np.diff(_PROBES[at])
+        if not abs(early / late - 1) < 1e-13:
+            return None
+        return _PROBES[count - 1], values[count - 1], late
+
+    def logpdf_far(self, log_z: Array) -> Array:
+        """Return logpdf(exp(log_z)) by `power_law`, even where exp overflows."""
+        assert self.power_law is not None
+        start, value, slope = self.power_law
+        return value + slope * (log_z - start)
+
+    def _mass_within(self, gap: Array, *, top: bool = True) -> Array:
+        """Integrate the density over this distance from the upper or the lower endpoint."""
+        logpdf = self.logpdf_gap if top else self.logpdf_rise
+
+        def integrand(rows: np.ndarray, u: Array, _: Array) -> Array:
+            width = gap[rows]
+            # Keep the nodes clear of underflow; the mass that this moves is far below rounding.
+            return logpdf(np.maximum(width * u, 1e-320)) + np.log(width)
+
+        return self._checked(*log_integral(integrand, gap.size, rtol=1e-12))
+
+    def _mass_beyond(self, z: Array) -> Array:
+        value = np.array(self.logpdf(z))
+        rest = np.isfinite(value) | (self.density_floor > -np.inf)
+        if self.power_law is not None:
+            far = z > np.exp(self.power_law[0])
+            value[far] += np.log(z[far]) - np.log(-1 - self.power_law[2])
+            rest &= ~far
+        # So far out, the factor between density and tail is below the rounding of the logarithm.
+        rest &= ~(value < -1e17) | np.isinf(value)
+        start = z[rest]
+
+        def integrand(rows: np.ndarray, u: Array, v: Array) -> Array:
+            unit = np.maximum(np.abs(start[rows]), 1)
+            point = start[rows] + unit * (u / v)
+            density = np.nan_to_num(self.logpdf(point), nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
+            return density + np.log(unit) - 2 * np.log(v)
+
+        value[rest] = self._checked(*log_integral(integrand, start.size, rtol=1e-12))
+        return value
+
+    def _checked(self, log_mass: Array, error: Array) -> Array:
+        if np.any(error > 1e4 * attainable(log_mass, 1e-13)):
+            warn(f"the tail of a law could be integrated only to {error.max():.1g}, relatively.")
+        return log_mass

@@ -1,0 +1,268 @@
+"""The public face of a law."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import Array, Seed, Values, as_number, as_points, unwrap
+from .._errors import warn
+from ..numerics.special import log1mexp
+from ._constants import GumbelTail, PowerTail, WeibullType
+from ._derived import Above
+from ._scipy import Placed, describe, freeze, recognise
+
+quietly = np.errstate(all="ignore")
+
+
+def _closed_probabilities(values: ArrayLike, name: str) -> Array:
+    points = as_points(values, name)
+    if np.any((points < 0) | (points > 1)):
+        raise ValueError(f"{name} must be a probability, from 0 to 1.")
+    return points
+
+
+def _where_inside(inside: Values, f: Callable[[Array], Array], z: Array, outside: Values) -> Array:
+    if z.ndim and inside.all():
+        return f(z)
+    value = np.array(np.broadcast_to(outside, z.shape), dtype=float)
+    value[inside] = f(z[inside])
+    return value
+
+
+class Law:
+    """A continuous law whose tail stays accurate far beyond the range of doubles.
+
+    Every routine that takes a law wraps a frozen scipy law in this class by itself. Call it
+    directly for the accurate ``logsf``, or to attach second-order constants that it does not know.
+    The usual families have closed forms. For any other, the tail is integrated from ``logpdf``.
+
+    Parameters
+    ----------
+    law : frozen scipy.stats law or Law
+        A continuous law.
+    tail : PowerTail or GumbelTail, optional
+        Its second-order constants, in the units of the law.
+
+    Examples
+    --------
+    >>> import tailbook as tb
+    >>> from scipy import stats
+    >>> law = tb.laws.Law(stats.gamma(2))
+    >>> print(stats.gamma(2).logsf(1000), round(law.logsf(1000), 3), law.domain)
+    -inf -993.091 gumbel
+    """
+
+    def __init__(self, law: Any, *, tail: PowerTail | GumbelTail | None = None) -> None:
+        vars(self).update(vars(as_law(law, "the law")))
+        if tail is not None:
+            if not isinstance(tail, PowerTail | GumbelTail):
+                raise TypeError("tail must be a PowerTail or a GumbelTail.")
+            self._tail = tail
+
+    _placed: Placed
+    _name: str
+    _frozen: Any
+    _tail: PowerTail | GumbelTail | None
+
+    def __repr__(self) -> str:
+        return self._name
+
+    def support(self) -> tuple[float, float]:
+        """Return the lower and upper endpoints."""
+        family, loc, scale = self._placed
+        return loc + scale * family.low, loc + scale * family.high
+
+    @property
+    def tail(self) -> PowerTail | GumbelTail:
+        """The second-order constants. Raises ValueError if they are not known."""
+        if self._tail is None:
+            raise ValueError(
+                f"the second-order constants of {self} are unknown, so it has no expansion; "
+                "supply them with tailbook.laws.Law(law, tail=...)."
+            )
+        return self._tail
+
+    @property
+    def domain(self) -> str:
+        """The domain of attraction: ``"frechet"``, ``"gumbel"`` or ``"weibull"``."""
+        if isinstance(self.tail, GumbelTail):
+            return "gumbel"
+        return "frechet" if np.isinf(self.support()[1]) else "weibull"
+
+    @property
+    def gamma(self) -> float:
+        """The extreme value index."""
+        if isinstance(self.tail, GumbelTail):
+            return 0.0
+        return (1 if self.domain == "frechet" else -1) / self.tail.alpha
+
+    @property
+    def weibull_type(self) -> WeibullType:
+        """The constants of a Weibull-type tail. Raises ValueError if the law has none."""
+        family, loc, _ = self._placed
+        if family.weibull_type is None:
+            raise ValueError(f"{self} is not known to have a tail of Weibull type.")
+        theta = family.weibull_type.theta
+        if loc == 0:
+            return family.weibull_type
+        return family.weibull_type._plus(lambda v: -theta * loc / self.ilogsf(-v), -theta)
+
+    def _standard(self, x: Array) -> Array:
+        return (x - self._placed.loc) / self._placed.scale
+
+    @quietly
+    def _logsf(self, x: Array) -> Array:
+        family, z = self._placed.family, self._standard(np.asarray(x))
+        if np.isinf(family.high):
+            return family.logsf_anywhere(np.atleast_1d(z)).reshape(np.shape(z))
+        # Subtracting before dividing by the scale keeps the digits of a small gap.
+        low, high = self.support()
+        near = np.asarray(high - x < np.minimum(x - low, self._placed.scale))
+        value = _where_inside(~near, family.logsf_anywhere, np.asarray(z), 0.0)
+        value[near] = self._logsf_gap(np.asarray(high - x)[near])
+        return value
+
+    @quietly
+    def _logsf_gap(self, gap: Array) -> Array:
+        family, z = self._placed.family, np.asarray(gap / self._placed.scale)
+        inside = (z > 0) & (z < family.high - family.low)
+        return _where_inside(inside, family.logsf_gap, z, np.where(z > 0, 0.0, -np.inf))
+
+    @quietly
+    def _logpdf(self, x: Array) -> Array:
+        family, z = self._placed.family, np.asarray(self._standard(np.asarray(x)))
+        inside = (z > family.low) & (z < family.high)
+        return _where_inside(inside, family.logpdf, z, -np.inf) - np.log(self._placed.scale)
+
+    @quietly
+    def _logpdf_between(self, rise: Array, gap: Array | None) -> Array:
+        """Return the log-density at a point given by its distances from the two endpoints."""
+        family, _, scale = self._placed
+        if gap is None:
+            return family.logpdf_rise(rise / scale) - np.log(scale)
+        upper = gap < rise
+        value = np.empty(upper.shape)
+        value[upper] = family.logpdf_gap(gap[upper] / scale)
+        value[~upper] = family.logpdf_rise(rise[~upper] / scale)
+        return value - np.log(scale)
+
+    @quietly
+    def _ilogsf(self, log_p: Array) -> Array:
+        family, loc, scale = self._placed
+        inside = (log_p < 0) & (log_p > -np.inf)
+        ends = np.where(log_p < 0, family.high, family.low)
+        return loc + scale * _where_inside(inside, family.ilogsf, np.asarray(log_p), ends)
+
+    def _warn_if_underflowed(self, x: Array) -> None:
+        floor, (low, high) = self._placed.family.density_floor, self.support()
+        if floor > -np.inf:
+            upper = x[(x > max(low, self.isf(0.5))) & (x < high)]
+            if np.any(~(self._logpdf(upper) > floor)):
+                warn(
+                    f"the density of {self} underflows this far out, so the result is not "
+                    "accurate; give the law a _logpdf method."
+                )
+
+    def logsf(self, x: ArrayLike) -> Values:
+        """Return log P(X > x)."""
+        points = as_points(x, "x")
+        self._warn_if_underflowed(points)
+        return unwrap(self._logsf(points))
+
+    def logsf_gap(self, gap: ArrayLike) -> Values:
+        """Return log P(X > endpoint - gap), even where that difference would round."""
+        if np.isinf(self.support()[1]):
+            raise ValueError(f"{self} has no finite upper endpoint; use logsf.")
+        return unwrap(self._logsf_gap(as_points(gap, "gap")))
+
+    def sf(self, x: ArrayLike) -> Values:
+        """Return P(X > x)."""
+        return unwrap(np.exp(self.logsf(x)))
+
+    def logcdf(self, x: ArrayLike) -> Values:
+        """Return log P(X <= x)."""
+        return unwrap(log1mexp(self.logsf(x)))
+
+    def cdf(self, x: ArrayLike) -> Values:
+        """Return P(X <= x)."""
+        return unwrap(0.0 - np.expm1(self.logsf(x)))
+
+    def logpdf(self, x: ArrayLike) -> Values:
+        """Return the log-density. The support is open: at an endpoint this is minus infinity."""
+        points = as_points(x, "x")
+        self._warn_if_underflowed(points)
+        return unwrap(self._logpdf(points))
+
+    def pdf(self, x: ArrayLike) -> Values:
+        """Return the density."""
+        return unwrap(np.exp(self.logpdf(x)))
+
+    def hazard(self, x: ArrayLike) -> Values:
+        """Return the hazard rate, the density divided by the tail."""
+        log_tail = self.logsf(x)
+        if np.any(log_tail == -np.inf):
+            raise ValueError(f"{self} has no hazard rate at or beyond its upper endpoint.")
+        return unwrap(np.exp(self.logpdf(x) - log_tail))
+
+    def ilogsf(self, log_p: ArrayLike) -> Values:
+        """Return the level whose tail probability has this logarithm."""
+        points = as_points(log_p, "log_p")
+        if np.any(points > 0):
+            raise ValueError("log_p is the logarithm of a probability, so it cannot be positive.")
+        return unwrap(self._ilogsf(points))
+
+    @quietly
+    def isf(self, p: ArrayLike) -> Values:
+        """Return the level that is exceeded with probability p."""
+        return self.ilogsf(np.log(_closed_probabilities(p, "p")))
+
+    @quietly
+    def ppf(self, q: ArrayLike) -> Values:
+        """Return the quantile at level q."""
+        return self.ilogsf(np.log1p(-_closed_probabilities(q, "q")))
+
+    def rvs(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Array:
+        """Draw a sample."""
+        generator = np.random.default_rng(rng)
+        if self._frozen is not None:
+            return self._frozen.rvs(size=size, random_state=generator)
+        return self._ilogsf(-generator.standard_exponential(size))
+
+    @quietly
+    def above(self, level: float) -> "Law":
+        """Return the law of X given that X > level."""
+        low, high = self.support()
+        if as_number(level, "level") >= high:
+            raise ValueError(f"level={level:g} is not below the upper endpoint of {self}.")
+        if level <= low:
+            return copy.copy(self)
+        family = Above(self._placed.family, float(self._standard(np.array(level))))
+        law = make_law(self._placed._replace(family=family), f"{self} above {level:g}")
+        law._tail = law._tail or self._tail
+        return law
+
+
+def make_law(placed: Placed, name: str, frozen: Any = None) -> Law:
+    """Build a `Law`, moving the family's constants to its location and scale."""
+    law = object.__new__(Law)
+    family, loc, scale = placed
+    tail = family.tail
+    if isinstance(tail, PowerTail):
+        tail = tail._stretched(scale, loc) if np.isinf(family.high) else tail._stretched(1 / scale)
+    elif tail is not None and tail.rate is not None:
+        tail = replace(tail, rate=tail.rate / scale)
+    law._placed, law._name, law._frozen, law._tail = placed, name, frozen, tail
+    return law
+
+
+@quietly
+def as_law(law: Any, role: str) -> Law:
+    """Return the argument as a `Law`. `role` names it in an error."""
+    if isinstance(law, Law):
+        return law
+    frozen = freeze(law, role)
+    return make_law(recognise(frozen), describe(frozen), frozen)
