@@ -47,6 +47,6 @@ def _evaluate(client: NotebookClientInline, expression: str) -> list[Any]:
 
 
 def connect(app: Sphinx) -> None:
-    NotebookClientInline.eval_variable = _evaluate  # type: ignore[method-assign,assignment]
+    NotebookClientInline.eval_variable = _evaluate
     app.connect("config-inited", _prepare)
     app.connect("env-get-outdated", _outdated)

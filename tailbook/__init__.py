@@ -4,9 +4,10 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from . import claims, datasets, studies
+from . import claims, datasets, deflation, distortions, laws, premiums, studies
 from ._errors import ConvergenceError, TailWarning
-from ._results import Interval
+from ._results import Interval, TailProbability
+from .deflation import Product, ScaleMixture
 from .estimation import (
     epd,
     fit_gev,
@@ -18,6 +19,7 @@ from .estimation import (
     select_k,
     weibull_tail,
 )
+from .premiums import premium, premium_path
 
 if TYPE_CHECKING:
     from . import plots
@@ -25,17 +27,26 @@ if TYPE_CHECKING:
 __all__ = [
     "ConvergenceError",
     "Interval",
+    "Product",
+    "ScaleMixture",
+    "TailProbability",
     "TailWarning",
     "claims",
     "datasets",
+    "deflation",
+    "distortions",
     "epd",
     "fit_gev",
     "fit_gpd",
     "hill",
+    "laws",
     "matthys_beirlant",
     "mean_excess",
     "moment",
     "plots",
+    "premium",
+    "premium_path",
+    "premiums",
     "select_k",
     "studies",
     "weibull_tail",

@@ -1,10 +1,10 @@
 """The package's own warning and error classes."""
 
 import inspect
+import os
 import warnings
-from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = os.path.dirname(__file__) + os.sep
 
 
 class TailWarning(UserWarning):
@@ -17,7 +17,10 @@ class ConvergenceError(RuntimeError, ValueError):
 
 def warn(message: str) -> None:
     """Issue a `TailWarning` that points at the caller's line, however deep it arose."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and _PACKAGE in Path(frame.f_code.co_filename).parents:
-        frame, level = frame.f_back, level + 1
+    frame, depth, level = inspect.currentframe(), 1, 1
+    while frame is not None:
+        depth += 1
+        if frame.f_code.co_filename.startswith(_PACKAGE):
+            level = depth
+        frame = frame.f_back
     warnings.warn(message, TailWarning, stacklevel=level)

@@ -8,7 +8,7 @@ from typing import TypeVar, dataclass_transform
 import numpy as np
 from scipy import special
 
-from ._arguments import Values, as_level
+from ._arguments import Values, as_level, unwrap
 
 _T = TypeVar("_T")
 
@@ -111,4 +111,36 @@ def wald_interval(quantity: str, estimate: Values, error: Values, level: float) 
         high=estimate + margin,
         level=level,
         method="wald",
+    )
+
+
+@result
+class TailProbability(Result):
+    """A tail probability with its accuracy.
+
+    Attributes
+    ----------
+    probability, log_probability : float or ndarray
+        The probability, and its logarithm, which stays accurate where the probability underflows.
+    relative_error : float or ndarray
+        One standard error of a simulation, or a quadrature's estimate of its error, divided by
+        the probability.
+    method : str
+        How it was computed.
+    """
+
+    probability: Values
+    log_probability: Values
+    relative_error: Values
+    method: str
+
+
+def tail_probability(log_probability: Values, error: Values, method: str) -> TailProbability:
+    """Build a `TailProbability` from its logarithm."""
+    log_probability = np.minimum(log_probability, 0.0)
+    return TailProbability(
+        probability=unwrap(np.exp(log_probability)),
+        log_probability=unwrap(log_probability),
+        relative_error=unwrap(error),
+        method=method,
     )

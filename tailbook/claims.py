@@ -199,9 +199,13 @@ def reproduced(claim: str, statement: str, *comparisons: Comparison) -> Check:
     return Check(claim, "reproduced", statement, _demand(claim, comparisons, holds=True))
 
 
-def corrected(claim: str, statement: str, *, printed: _Evidence, ours: _Evidence) -> Check:
-    """Demand that each `printed` comparison fails and each of `ours` holds."""
-    shown = _demand(claim, printed, holds=False) + _demand(claim, ours, holds=True)
+def corrected(claim: str | None, statement: str, *, printed: _Evidence, ours: _Evidence) -> Check:
+    """Demand that each `printed` comparison fails and each of `ours` holds.
+
+    Pass None as the claim for a slip on the way that does not affect a paper's result.
+    """
+    name = claim or statement
+    shown = _demand(name, printed, holds=False) + _demand(name, ours, holds=True)
     return Check(claim, "corrected", statement, shown)
 
 

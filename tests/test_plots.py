@@ -54,6 +54,14 @@ def test_diagnostics_fill_four_panels(danish):
     assert [len(panel.lines[-1].get_xdata()) for panel in panels] == [109] * 4
 
 
+def test_approximations_show_their_relative_errors():
+    _, errors = tb.plots.approximations(
+        [1, 2], [0.1, 0.01], first=[0.11, 0.005], second=[-0.1, 0.01]
+    )
+    assert errors.lines[0].get_ydata() == pytest.approx([0.1, 0.5])
+    assert errors.lines[1].get_ydata() == pytest.approx([2, 0])
+
+
 def test_the_wrong_kind_of_result_is_refused(danish):
     with pytest.raises(TypeError, match="leave k out"):
         tb.plots.path(tb.hill(danish, k=10))

@@ -1,12 +1,14 @@
 """Peaks over threshold: the generalised Pareto distribution by maximum likelihood."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .._arguments import Array, Values, as_number, as_points, as_positive
-from .._results import Interval, result, wald_interval
-from ..numerics.roots import local_minimum, root_of_increasing
+from .._results import Interval, normal_radius, result, wald_interval
+from ..numerics.roots import first_crossing, local_minimum, root_of_increasing
 from . import _likelihood as ml
 from ._sample import as_ranks, count_above, count_at_top, descending
 from ._tail import ParetoEstimate, gpd_quantile
@@ -17,19 +19,28 @@ def _cost(v_mean: Values, bend: Values, scale: Values) -> Values:
     return np.log(scale) + v_mean * (1 / scale + np.expm1(bend))
 
 
+def _slope(d: Array, bend: Values) -> Values:
+    """Return the derivative in theta of the cost at its best scale, along the last axis of d."""
+    theta = np.expm1(bend)
+    z = np.asarray(theta)[..., None] * d
+    gamma, share = np.log1p(z).sum(axis=-1) / d.shape[-1], (z / (1 + z)).sum(axis=-1) / d.shape[-1]
+    flat = np.abs(bend) < 1e-3
+    slope = np.asarray((share - gamma + share * gamma) / (theta * gamma + flat))
+    if flat.any():  # Near theta = 0 that numerator cancels.
+        rows, near = np.broadcast_to(d, z.shape)[flat], np.asarray(bend)[flat]
+        v, dv = (ml.straighten(rows, near[:, None], order).mean(axis=-1) for order in (0, 1))
+        slope[flat] = dv / v + v + np.expm1(near) * dv
+    return slope[()]
+
+
 def _maximise(d: Array) -> tuple[float, float]:
     """Return gamma and the scale for excesses d whose largest is 1."""
-
-    def slope(bend: Values) -> Values:
-        column = np.asarray(bend)[..., None]
-        v, dv = (ml.straighten(d, column, order).sum(axis=-1) for order in (0, 1))
-        return dv / v + (v + np.expm1(bend) * dv) / d.size
 
     def solve(bend: float) -> tuple[float, float]:
         scale = ml.straighten(d, bend).mean()
         return _cost(scale, bend, scale), scale * np.expm1(bend)
 
-    bend = ml.best_bend(slope, solve, d.size, "GPD")
+    bend = ml.best_bend(lambda bend: _slope(d, bend), solve, d.size, "GPD")
     scale = float(ml.straighten(d, bend).mean())
     return scale * float(np.expm1(bend)), scale
 
@@ -115,6 +126,36 @@ class GPDFit(ParetoEstimate):
     def _excesses(self) -> Array:
         """Return the excesses in units of the fitted scale."""
         return (self._losses[: self.k] - self.threshold) / self.scale
+
+    def _contour(self, level: float) -> Callable[[Array, int], tuple[Array, Array]]:
+        """Trace the edge of the likelihood region for (gamma, scale) at the one-parameter bound.
+
+        The function returned maps angles in [0, pi] and a side, -1 or 1, to points on the half
+        of the edge with the lighter or the heavier tails.
+        """
+        z = self._excesses()
+        d, best = z / z[0], float(np.log1p(self.gamma * z[0]))
+        ceiling = 1 + self.gamma - np.log(z[0]) + normal_radius(level) ** 2 / (2 * self.k)
+
+        def slack(bend: Values) -> tuple[Values, Values]:
+            v_mean = ml.straighten(d, np.asarray(bend)[..., None]).sum(axis=-1) / self.k
+            return ceiling - _cost(v_mean, bend, v_mean), v_mean
+
+        low, high = (
+            first_crossing(lambda bend: -slack(bend)[0], best, step, limit, xtol=1e-8) or limit
+            for step, limit in zip((-0.5, 0.5), ml.BEND_RANGE, strict=True)
+        )
+
+        def edge(angle: Array, side: int) -> tuple[Array, Array]:
+            bend = low + (high - low) * np.sin(angle / 2) ** 2
+            room, v_mean = slack(bend)
+            # With r = v_mean / scale the cost exceeds its least by r - 1 - log r.
+            r = -special.lambertw(-np.exp(-1 - np.maximum(room, 1e-14)), min(side, 0)).real
+            gamma = np.expm1(bend) * v_mean / r
+            shrink = 1 / np.maximum(-gamma, 1)
+            return gamma * shrink, self.scale * z[0] * v_mean / r * shrink
+
+        return edge
 
     def _cost_of_gamma(self, gamma: float) -> float:
         z = self._excesses()

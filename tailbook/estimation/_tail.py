@@ -78,7 +78,10 @@ class TailEstimate(Result):
 
     def logsf(self, x: ArrayLike) -> Values:
         """Return log P(X > x)."""
-        points = self._along_path(as_points(x, "x"))
+        return self._logsf(self._along_path(as_points(x, "x")))
+
+    def _logsf(self, points: Array) -> Values:
+        """Return log P(X > x), with the last axis of the points matched to k."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             tail = np.log(self.k / self.n) - self._hazard(np.maximum(points, self.threshold))
             body = np.log(count_above(self._losses, points) / self.n)

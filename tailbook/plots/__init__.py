@@ -1,5 +1,6 @@
 """Plots of samples, estimates and fits. Each takes ``ax=`` and returns the axes."""
 
+from ._approximations import approximations
 from ._fits import diagnostics, qq, return_level, tail
 from ._style import FIRST, PRINTED, SECOND, TRUE, set_theme
 from ._thresholds import mean_excess, path, stability
@@ -9,6 +10,7 @@ __all__ = [
     "PRINTED",
     "SECOND",
     "TRUE",
+    "approximations",
     "diagnostics",
     "mean_excess",
     "path",

@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 
@@ -56,4 +57,9 @@ def line_with_band(
 ) -> None:
     """Draw a line, and a pale band of its colour."""
     (line,) = ax.plot(x, y, label=label)
-    ax.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
+    finite = np.ma.masked_invalid([y, low, high])
+    # An infinite limit runs off the top of the axes, without stretching them.
+    top = np.minimum(high, 1e3 * np.abs(finite).max())
+    ax.fill_between(x, low, top, color=line.get_color(), alpha=0.18, linewidth=0)
+    if np.isinf(high).any() and finite.count():
+        ax.set_ylim(finite.min(), finite.max())

@@ -1,0 +1,177 @@
+"""The premium of a sample or of a law."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._arguments import Array, as_level, check_choice
+from .._results import Interval, Result, result
+from ..estimation import GPDFit, ParetoEstimate, fit_gpd, hill, matthys_beirlant, select_k
+from ..estimation._sample import descending
+from ..laws._law import Law, as_law
+from . import _intervals
+from ._cover import Cover, as_cover
+from ._law import law_premium
+from ._threshold import fit_automatically
+
+ESTIMATORS: dict[str, Callable[..., ParetoEstimate]] = {
+    "gpd": fit_gpd,
+    "hill": hill,
+    "matthys-beirlant": matthys_beirlant,
+}
+
+
+@result
+class Premium(Result):
+    """A distortion premium, per loss and in the units of the losses.
+
+    Attributes
+    ----------
+    value : float
+        The premium. It is infinite if the tail is too heavy for the distortion.
+    distortion, method : str
+        What was priced, and how.
+    layer : str or None
+        The limit and the attachment, unless the whole loss was priced.
+    k, threshold, gamma : int, float, float, or None
+        The fitted tail, if one was fitted.
+    note : str or None
+        Why the value is infinite or zero.
+    """
+
+    value: float
+    distortion: str
+    layer: str | None
+    method: str
+    k: int | None = None
+    threshold: float | None = None
+    gamma: float | None = None
+    note: str | None = None
+    _cover: Cover
+    _source: ParetoEstimate | Array | Law
+
+    def confidence_interval(self, level: float = 0.95) -> Interval:
+        """Return the interval that belongs to the method.
+
+        For ``"gpd"`` it is the range of the premium over the likelihood region of the tail,
+        widened by the sampling error of the body; its upper limit may be infinite. The other
+        methods have Wald intervals, which raise ValueError outside the range where they hold.
+        No interval allows for bias from too low a threshold.
+        """
+        level = as_level(level)
+        if isinstance(self._source, Law):
+            raise ValueError("the premium of a law is exact, so it has no confidence interval.")
+        if isinstance(self._source, GPDFit):
+            return _intervals.profile(self._cover, self._source, self.value, level)
+        if isinstance(self._source, ParetoEstimate):
+            return _intervals.wald(self._cover, self._source, self.value, level)
+        return _intervals.empirical(self._cover, self._source, self.value, level)
+
+
+def price(cover: Cover, source: ParetoEstimate | Array | Law, method: str) -> Premium:
+    """Price a cover on a fitted tail, on descending losses, or on a law."""
+    fitted = {}
+    if isinstance(source, ParetoEstimate):
+        tail = cover.tail(source.threshold, source.k / source.n, source.gamma, source.scale)
+        value = cover.body(source._losses, source.threshold) + float(tail[0])
+        fitted = {"k": source.k, "threshold": source.threshold, "gamma": source.gamma}
+    else:
+        value = (
+            law_premium(source, cover) if isinstance(source, Law) else cover.body(source, np.inf)
+        )
+    note = None
+    if value == np.inf:
+        note = (
+            f"the premium is infinite, because the tail has gamma >= 1/index = "
+            f"{1 / cover.g.index:.3g}; price a layer with a limit, or use a milder distortion"
+        )
+    elif value == 0 and np.isfinite(cover.low) and not isinstance(source, Law):
+        note = "the layer lies beyond the largest loss that this estimate allows"
+    width = "unlimited" if np.isinf(cover.high) else f"{cover.high - cover.low:g}"
+    return Premium(
+        value=value,
+        distortion=cover.g.name,
+        layer=f"{width} in excess of {cover.low:g}" if np.isfinite(cover.low) else None,
+        method=method,
+        note=note,
+        _cover=cover,
+        _source=source,
+        **fitted,
+    )
+
+
+def premium(
+    x: Any,
+    g: Any,
+    *,
+    k: int | None = None,
+    method: str = "gpd",
+    attachment: float | None = None,
+    limit: float | None = None,
+) -> Premium:
+    r"""Return the distortion premium :math:`\int_0^\infty g(P(X > x))\,dx` of a loss or a layer.
+
+    For a sample, the tail probability is the empirical one below the (k+1)-th largest loss and a
+    fitted one above it. The fitted tail is integrated against g itself, so a distortion need not
+    be a power. Negative losses are gains, and lower the premium.
+
+    Parameters
+    ----------
+    x : array_like or law
+        The losses. For a law, the true premium is returned.
+    g : Distortion or callable
+        From `tailbook.distortions`, or a function of your own.
+    k : int, optional
+        How many of the largest losses to fit. By default ``"hill"`` takes `tailbook.select_k`.
+        The others start from :math:`1.2\,n^{2/3}`, for n positive losses, and halve it while the
+        GPD's index at k and at k/3 differ by more than three standard errors.
+    method : {"gpd", "hill", "matthys-beirlant", "empirical"}
+        The estimator of the tail. ``"hill"`` is the estimator of Necir and Meraghni, and
+        ``"matthys-beirlant"`` that of Brahimi, Meddi and Necir. ``"empirical"`` fits no tail
+        and ignores k.
+    attachment, limit : float, optional
+        Price the layer that pays ``min(max(X - attachment, 0), limit)``.
+
+    Returns
+    -------
+    Premium
+
+    References
+    ----------
+    Brahimi, Meddi and Necir (2012), Afrika Statistika 7, 474-490.
+
+    Examples
+    --------
+    A Pareto law with gamma = 0.5 has the premium 1 / (1 - 1.1 gamma).
+
+    >>> import tailbook as tb
+    >>> from scipy import stats
+    >>> g = tb.distortions.proportional_hazard(1.1)
+    >>> round(tb.premium(stats.pareto(2), g).value, 4)
+    2.2222
+    >>> price = tb.premium(stats.pareto(2).rvs(5000, random_state=0), g, k=500)
+    >>> low, high = price.confidence_interval(0.95)
+    >>> low < 2.2222 < high
+    True
+    """
+    check_choice(method, [*ESTIMATORS, "empirical"], "method")
+    cover = as_cover(g, attachment, limit)
+    if hasattr(x, "rvs"):
+        if k is not None:
+            raise ValueError("k is for samples; the premium of a law needs none.")
+        return price(cover, as_law(x, "x"), "exact")
+    losses = descending(x)
+    if method == "empirical":
+        return price(cover, losses, method)
+    if k is not None:
+        if np.ndim(k):
+            raise TypeError("k must be one whole number; use premium_path for several.")
+    elif method == "hill":
+        k = select_k(losses)
+    else:
+        fit = fit_automatically(losses)
+        if method == "gpd":
+            return price(cover, fit, method)
+        k = fit.k
+    return price(cover, ESTIMATORS[method](losses, k=k), method)
