@@ -4,9 +4,17 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from . import claims, datasets, deflation, distortions, laws, premiums, studies
+from . import aggregation, claims, datasets, deflation, distortions, laws, premiums, studies
 from ._errors import ConvergenceError, TailWarning
 from ._results import Interval, TailProbability
+from .aggregation import (
+    CountermonotoneCopula,
+    FGMCopula,
+    GaussianCopula,
+    IndependentCopula,
+    Portfolio,
+    Scenarios,
+)
 from .deflation import Product, ScaleMixture
 from .estimation import (
     epd,
@@ -26,11 +34,18 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ConvergenceError",
+    "CountermonotoneCopula",
+    "FGMCopula",
+    "GaussianCopula",
+    "IndependentCopula",
     "Interval",
+    "Portfolio",
     "Product",
     "ScaleMixture",
+    "Scenarios",
     "TailProbability",
     "TailWarning",
+    "aggregation",
     "claims",
     "datasets",
     "deflation",

@@ -4,13 +4,14 @@ Methods take and return float arrays, are called only inside the support, and le
 floating-point warnings to `Law`, which silences them.
 """
 
+import warnings
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._arguments import Array
-from .._errors import warn
+from .._arguments import Array, Values
+from .._errors import TailWarning, warn
 from ..numerics.quadrature import attainable, log_integral
 from ..numerics.roots import bisect
 from ._constants import GumbelTail, PowerTail, WeibullType
@@ -58,14 +59,17 @@ class Family:
     def ilogsf(self, log_p: Array) -> Array:
         z = np.full(log_p.shape, np.nan)
         if self.peer is not None:
-            low, high = log_p > -0.7, (log_p <= -0.7) & (log_p > max(self.trusted, -30))
+            low, high = (log_p > -0.7) & (log_p < -1e-13), (log_p <= -0.7) & (log_p > max(self.trusted, -30))
             z[low] = self.peer.ppf(-np.expm1(log_p[low]), *self.shapes)
             z[high] = self.peer.isf(np.exp(log_p[high]), *self.shapes)
         left = np.isnan(z)
         if left.any():
             goal = log_p[left]
             top = np.full(goal.shape, self.high)
-            z[left] = bisect(lambda point: self.logsf_anywhere(point) <= goal, self.low, top)
+            # The search passes through absurd points; only the accuracy at its end matters.
+            with warnings.catch_warnings(action="ignore", category=TailWarning):
+                z[left] = bisect(lambda point: self.logsf_anywhere(point) <= goal, self.low, top)
+            self.logsf_anywhere(z[left])
         return z
 
     def logsf_anywhere(self, z: Array) -> Array:
@@ -142,7 +146,9 @@ class Family:
             # Keep the nodes clear of underflow; the mass that this moves is far below rounding.
             return logpdf(np.maximum(width * u, 1e-320)) + np.log(width)
 
-        return self._checked(*log_integral(integrand, gap.size, rtol=1e-12))
+        # A density that cancels near the end is no smoother than the spacing of the doubles there.
+        noise = np.minimum(np.spacing(abs(self.high if top else self.low)) / gap, 1e-3)
+        return self._checked(*log_integral(integrand, gap.size, rtol=1e-12 + 30 * noise), noise)
 
     def _mass_beyond(self, z: Array) -> Array:
         value = np.array(self.logpdf(z))
@@ -164,7 +170,7 @@ class Family:
         value[rest] = self._checked(*log_integral(integrand, start.size, rtol=1e-12))
         return value
 
-    def _checked(self, log_mass: Array, error: Array) -> Array:
-        if np.any(error > 1e4 * attainable(log_mass, 1e-13)):
+    def _checked(self, log_mass: Array, error: Array, noise: Values = 0.0) -> Array:
+        if np.any(error > 1e4 * attainable(log_mass, 1e-13) + 100 * noise):
             warn(f"the tail of a law could be integrated only to {error.max():.1g}, relatively.")
         return log_mass

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from .._arguments import Array
+from .._arguments import Array, Values
 
 # Takes the indices of p integrals as a column, then u and 1 - u with 1 or p rows.
 LogIntegrand = Callable[[np.ndarray, Array, Array], Array]
@@ -47,12 +47,12 @@ def _log_sum(terms: Array, weights: Array | None = None) -> Array:
         return top + np.log(scaled.sum(axis=1) if weights is None else scaled @ weights)
 
 
-def attainable(log_value: Array, rtol: float) -> Array:
+def attainable(log_value: Array, rtol: Values) -> Array:
     """Return rtol, or the rounding error of a logarithm so large that rtol is beyond it."""
     return np.maximum(rtol, 16 * np.finfo(float).eps * np.nan_to_num(np.abs(log_value), posinf=0))
 
 
-def _adapt(f: LogIntegrand, rows: np.ndarray, edges: Array, rtol: float) -> tuple[Array, Array]:
+def _adapt(f: LogIntegrand, rows: np.ndarray, edges: Array, rtol: Array) -> tuple[Array, Array]:
     """Halve panels in t until, for each integral, the halves agree with the whole."""
 
     def panel(owner: np.ndarray, left: Array, width: Array) -> Array:
@@ -91,7 +91,7 @@ def _adapt(f: LogIntegrand, rows: np.ndarray, edges: Array, rtol: float) -> tupl
     return total, error.astype(float)
 
 
-def _integrate(f: LogIntegrand, rows: np.ndarray, rtol: float) -> tuple[Array, Array]:
+def _integrate(f: LogIntegrand, rows: np.ndarray, rtol: Array, summed: bool) -> tuple[Array, Array]:
     step = _FIRST_STEP
     t = np.arange(-_REACH, _REACH + step / 2, step)
     terms = _terms(f, rows, t[None])
@@ -107,25 +107,30 @@ def _integrate(f: LogIntegrand, rows: np.ndarray, rtol: float) -> tuple[Array, A
             error[open_] = np.abs(finer - total[open_])
         total[open_] = finer
         if halving > 0:
-            open_ = open_[~(error[open_] <= attainable(finer, rtol))]
+            # A piece that is far too small to matter to a sum need not be accurate itself.
+            tiny = summed & (error[open_] < 1) & (finer < total.max() - _NEGLIGIBLE)
+            open_ = open_[~(error[open_] <= attainable(finer, rtol[open_])) & ~tiny]
         if open_.size == 0:
             break
     else:
         edges = np.linspace(low, high, int(np.ceil((high - low) * 2)) + 2)
-        total[open_], error[open_] = _adapt(f, rows[open_], edges, rtol)
+        total[open_], error[open_] = _adapt(f, rows[open_], edges, rtol[open_])
     with np.errstate(all="ignore"):
         # An integrand that still matters at the last node has mass beyond it.
         beyond = np.exp(np.maximum(terms[:, 0], terms[:, -1]) - np.nan_to_num(total, neginf=0))
     return total, np.nan_to_num(error + beyond, nan=np.inf, posinf=np.inf)
 
 
-def log_integral(f: LogIntegrand, count: int, *, rtol: float = 1e-11) -> tuple[Array, Array]:
+def log_integral(
+    f: LogIntegrand, count: int, *, rtol: Values = 1e-11, summed: bool = False
+) -> tuple[Array, Array]:
     """Return the logarithms of `count` integrals of exp(f), and their relative errors.
 
+    Set `summed` if they are pieces of one integral.
     The error is infinite where the integrand gave NaN. The caller decides whether to warn.
     """
     total, error = np.empty(count), np.empty(count)
     for start in range(0, count, _ROWS):
         rows = np.arange(start, min(start + _ROWS, count))
-        total[rows], error[rows] = _integrate(f, rows, rtol)
+        total[rows], error[rows] = _integrate(f, rows, np.broadcast_to(rtol, count)[rows], summed)
     return total, error

@@ -1,0 +1,203 @@
+"""The expected loss of each risk, given that the total is beyond its value at risk."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._arguments import Array
+from .._errors import warn
+from .._results import Result, result
+from ..laws._law import quietly
+from . import _simulation as engine
+from ._model import Model
+
+if TYPE_CHECKING:
+    from ._portfolio import Portfolio
+
+
+@result
+class Allocation(Result):
+    """The capital of a group of risks: their expected total, given that all exceed the VaR.
+
+    Attributes
+    ----------
+    value, value_se : float
+        The allocation to the group, and its standard error, which includes that of the VaR.
+    group : tuple of int
+        The risks in the group.
+    parts, parts_se : ndarray
+        The allocation to each single risk. They add up to ``total``.
+    total, total_se : float
+        The expected shortfall of the whole portfolio.
+    value_at_risk : float
+        The level that the total is taken to exceed.
+    tail_share : float or None
+        The group's share of the sum of the single risks' tails, at that level.
+    lower_bound, upper_bound : float or None
+        The VaR times the least and the greatest tail share far out. By Theorem 4.1 of Hashorva
+        and Li they bound the allocation in the limit; at a finite level they need not.
+    note : str or None
+        Why there are no bounds, if the theorem does not apply.
+    """
+
+    value: float
+    value_se: float
+    group: tuple[int, ...]
+    parts: Array
+    parts_se: Array
+    total: float
+    total_se: float
+    value_at_risk: float
+    tail_share: float | None
+    lower_bound: float | None
+    upper_bound: float | None
+    note: str | None
+
+
+def as_group(group: Iterable[int] | int | None, size: int) -> tuple[int, ...]:
+    """Check a group of risks; None means all of them."""
+    if group is None:
+        return tuple(range(size))
+    members = tuple(group) if isinstance(group, Iterable) else (group,)
+    if not members:
+        raise ValueError("the group is empty; name at least one risk, counting from 0.")
+    for member in members:
+        if (
+            isinstance(member, bool)
+            or not isinstance(member, numbers.Integral)
+            or not 0 <= int(member) < size
+        ):
+            raise ValueError(f"the group names {member!r}, but the risks are 0 to {size - 1}.")
+    if len(set(members)) < len(members):
+        raise ValueError("the group names a risk twice.")
+    return tuple(int(member) for member in members)
+
+
+def _indices(portfolio: Portfolio) -> dict[int, float]:
+    laws, tables = portfolio.margins, portfolio._tables
+    return {
+        i: tables[i].local_index(15) if laws[i]._tail is None else laws[i].gamma
+        for i in portfolio._held
+    }
+
+
+def tail_index(portfolio: Portfolio) -> float:
+    """Return the largest extreme value index of a margin, refusing an infinite mean."""
+    indices = _indices(portfolio)
+    for i, index in indices.items():
+        if max(index, portfolio._tables[i].local_index(7, -1)) > 1 - 1e-4:
+            raise ValueError(
+                f"margin {i}, {portfolio.margins[i]}, has an infinite mean, so its expected loss "
+                "cannot be allocated; cap the risk, or use value_at_risk."
+            )
+    index = max(indices.values())
+    if index > 0.97:
+        warn(f"with gamma={index:.3g} so near 1, losses beyond 1e290 matter and are left out.")
+    return index
+
+
+def conditional_means(
+    model: Model, x: float, index: float, rtol: float, budget: int, rng: np.random.Generator
+) -> Array:
+    """Return replicates of the mean of each weighted loss, given that the total exceeds x.
+
+    They are linearised, so that their mean is the ratio estimate and their spread its error.
+    """
+    plan, rival = engine.choose(model, x, None, rng)
+    run = engine.Run(plan, x, rng, float(np.clip(index, 0, 0.98)))
+
+    def replicates() -> Array:
+        table = run.replicates()
+        chance, sums = table[:, :1], table[:, 1:]
+        if model.exchangeable:
+            sums = np.broadcast_to(sums.mean(axis=1, keepdims=True), sums.shape)
+        means = sums.mean(axis=0) / chance.mean()
+        return means + (sums - means * chance) / chance.mean()
+
+    def error() -> float:
+        # This does not depend on the group, so that the groups of one seed add up exactly.
+        if not run.sums.any():
+            return np.inf
+        table = replicates()
+        spread = max(table.std(axis=0, ddof=1).max(), table.sum(axis=1).std(ddof=1))
+        return float(spread / np.sqrt(len(table)) / np.abs(table.mean(axis=0)).sum())
+
+    engine.sample(run, error, rtol, budget)
+    engine.cross_check(run, rival)
+    if not run.sums.any():
+        raise ValueError(f"the total was never seen to exceed {x:g}; choose a lower level.")
+    return replicates()
+
+
+def _share(logs: Array, group: tuple[int, ...]) -> float:
+    return float(np.exp(np.logaddexp.reduce(logs[list(group)]) - np.logaddexp.reduce(logs)))
+
+
+def _far_shares(portfolio: Portfolio, group: tuple[int, ...], x: float) -> list[float]:
+    """Return the group's shares of the tails far beyond x.
+
+    Far means the last two decades of log-probability before -1e6 or the level 1e300.
+    """
+    shares: list[tuple[float, float]] = []
+    for level in x * np.exp(np.geomspace(0.01, max(690 - np.log(x), 1), 120)):
+        logs = portfolio._log_tails(level)
+        if logs.max() < -1e6 and shares:
+            break
+        shares.append((logs.max(), _share(logs, group)))
+    return [share for depth, share in shares if depth <= shares[-1][0] / 100]
+
+
+def _obstacle(portfolio: Portfolio) -> str | None:
+    """Name an assumption of Theorem 4.1 that the margins visibly lack."""
+    tables = [portfolio._tables[i] for i in portfolio._held]
+    if min(table.low for table in tables) < 0:
+        return "non-negative risks"
+    # A power tail keeps its local index far out; in the Gumbel domain that index dies away.
+    heavy = any(
+        t.local_index(12) > max(0.95 * t.local_index(8), 0) for t in tables if t.high == np.inf
+    )
+    if heavy or all(table.high < np.inf for table in tables):
+        return "a maximum that is unbounded and in the Gumbel domain"
+    z = np.array([10.0, 15.0, 20.0])
+    mean_excesses = [np.diff(table.loss(z)) / np.diff(z**2) for table in tables]
+    growing = any(late > 1.01 * early for early, late in mean_excesses)
+    if not growing and portfolio._dependence.correlation.min() >= 0:
+        return "a long tail, unless the risks are negatively dependent"
+    return None
+
+
+@quietly
+def summarise(
+    portfolio: Portfolio, table: Array, group: tuple[int, ...], level: float, level_se: float
+) -> Allocation:
+    """Turn replicates of the parts into an `Allocation`."""
+
+    def with_error(columns: Array) -> tuple[Array, Array]:
+        mean, error = columns.mean(axis=0), columns.std(axis=0, ddof=1) / np.sqrt(len(table))
+        # An error in the VaR moves every part roughly in proportion.
+        return mean, np.hypot(error, mean * level_se / max(abs(level), 1e-300))
+
+    parts, parts_se = with_error(table)
+    value, value_se = map(float, with_error(table[:, group].sum(axis=1)))
+    total, total_se = map(float, with_error(table.sum(axis=1)))
+    logs = portfolio._log_tails(level)
+    obstacle = _obstacle(portfolio) or (None if level > 0 else "a positive level")
+    shares = [] if obstacle else _far_shares(portfolio, group, level)
+    return Allocation(
+        value=value,
+        value_se=value_se,
+        group=group,
+        parts=parts,
+        parts_se=parts_se,
+        total=total,
+        total_se=total_se,
+        value_at_risk=level,
+        tail_share=_share(logs, group) if logs.max() > -np.inf else None,
+        lower_bound=level * min(shares) if shares else None,
+        upper_bound=level * max(shares) if shares else None,
+        note=obstacle and f"Theorem 4.1 needs {obstacle}, so it gives no bounds here",
+    )

@@ -1,0 +1,321 @@
+"""Dependent risks, and the tail of their total."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import (
+    Array,
+    Seed,
+    as_count,
+    as_level,
+    as_number,
+    as_points,
+    as_positive,
+    check_choice,
+)
+from .._errors import warn
+from .._results import Result, TailProbability, result, tail_probability
+from ..laws._law import Law, as_law, quietly
+from . import _allocation, _quantile
+from . import _simulation as engine
+from ._allocation import Allocation
+from ._copulas import MOST_RISKS, Copula, IndependentCopula
+from ._model import Margins, Model, TabledMargins
+from ._pair import Exact, combine
+from ._scenarios import RandomVector
+from ._scores import tabulate
+
+_MOST_QUADRATURES = 200
+
+
+@result
+class ValueAtRisk(Result):
+    """A quantile (``value``), with its standard error (``value_se``) and ``method``."""
+
+    value: float
+    value_se: float
+    method: str
+
+
+def as_weights(weights: ArrayLike | None, size: int) -> Array:
+    """Check the amounts held of each risk."""
+    values = np.ones(size) if weights is None else as_points(weights, "weights").copy()
+    if values.shape != (size,):
+        raise ValueError(f"there are {size} risks, but weights has the shape {values.shape}.")
+    if values.min() < 0 or not 0 < values.max() < np.inf:
+        raise ValueError("weights must be finite and not negative, and not all zero.")
+    values.flags.writeable = False
+    return values
+
+
+class Portfolio:
+    """Risks with continuous margins and a copula, held in given amounts.
+
+    Parameters
+    ----------
+    margins : sequence of laws
+        Up to 50 of them. They may take negative values.
+    copula : Copula, optional
+        The dependence. By default the risks are independent.
+    weights : array_like, optional
+        The amount of each risk, not negative. By default one of each.
+
+    Examples
+    --------
+    The sum of ten exponentials is a gamma variable.
+
+    >>> import tailbook as tb
+    >>> from scipy import stats
+    >>> tail = tb.Portfolio([stats.expon()] * 10).tail(70, rng=0)
+    >>> print(f"{tail.probability:.1e} {stats.gamma(10).sf(70):.1e}")
+    5.1e-20 5.1e-20
+    >>> pair = tb.Portfolio([stats.lomax(2)] * 2, copula=tb.FGMCopula(0.5))
+    >>> round(pair.tail(10).probability, 6)
+    0.020676
+    """
+
+    def __init__(
+        self, margins: Sequence[Any], copula: Copula | None = None, weights: ArrayLike | None = None
+    ) -> None:
+        if not isinstance(margins, Iterable):
+            raise TypeError("margins must be a list of laws, such as [stats.lognorm(1)] * 10.")
+        margins = list(margins)
+        if not 1 <= len(margins) <= MOST_RISKS:
+            raise ValueError(
+                f"a portfolio holds from 1 to {MOST_RISKS} risks, not {len(margins)}; merge "
+                "small risks into groups."
+            )
+        self._copula = IndependentCopula() if copula is None else copula
+        if not isinstance(self._copula, Copula):
+            raise TypeError("copula must be one of tailbook's, such as GaussianCopula(0.5).")
+        self._laws = tuple(as_law(law, f"margin {i}") for i, law in enumerate(margins))
+        self._weights = as_weights(weights, len(margins))
+        self._dependence = self._copula._at_size(len(margins))
+        self._tables = tabulate(self._laws)
+
+    @property
+    def margins(self) -> tuple[Law, ...]:
+        """The laws of the risks, before weighting."""
+        return self._laws
+
+    @property
+    def copula(self) -> Copula:
+        """The dependence between the risks."""
+        return self._copula
+
+    @property
+    def weights(self) -> Array:
+        """The amount held of each risk."""
+        return self._weights
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self._laws)} risks, copula={self.copula})"
+
+    @property
+    def _held(self) -> list[int]:
+        return np.flatnonzero(self.weights).tolist()
+
+    def _margins_of(self, risks: list[int]) -> Margins:
+        return TabledMargins(tuple(self._tables[i] for i in risks))
+
+    def _outcomes(self, risks: list[int]) -> list[tuple[float, Exact]] | None:
+        """Return the portfolio of some risks as a mixture of ordinary ones, if it is one."""
+        tables = tuple(self._tables[i] for i in risks)
+        return [(1.0, Exact(tables, self.weights[risks], self._dependence.select(risks)))]
+
+    def _logsf_of(self, risk: int, level: Array) -> Array:
+        """Return the log-tail of one weighted risk."""
+        return self._laws[risk]._logsf(level / self.weights[risk])
+
+    def _order(self, order_weights: Any) -> RandomVector | None:
+        if order_weights is None:
+            return None
+        order = RandomVector(order_weights, "order_weights", self.weights.size, pad=True)
+        if order.low[0] < 0 or (order.low[0] == 0 and 0 not in order.tables):
+            raise ValueError(
+                f"the first order weight, that of the largest risk, must be positive, not "
+                f"{order.low[0]:g}."
+            )
+        if len(self._held) < self.weights.size:
+            raise ValueError(
+                "with order_weights every risk needs a positive weight; drop the others."
+            )
+        return order
+
+    def _model(self, order: RandomVector | None = None) -> Model:
+        held = self._held
+        return Model(
+            self._margins_of(held), self.weights[held], self._dependence.select(held), order
+        )
+
+    def _exact(self, x: float, order: RandomVector | None) -> tuple[float, float] | None:
+        """Return the log-tail and its error by quadrature, if that is possible."""
+        outcomes = self._outcomes(self._held)
+        if outcomes is None or (len(self._held) > 2 and outcomes[0][1].dependence.signs is None):
+            return None
+        orders = [(1.0, np.ones(len(self._held)))]
+        if order is not None:
+            orders = list(zip(order.chances, order.values, strict=True))
+            if order.tables or len(orders) * len(outcomes) > _MOST_QUADRATURES:
+                return None
+        parts = [
+            np.add(exact.tail(x, values), [np.log(p * q), 0])
+            for p, exact in outcomes
+            for q, values in orders
+        ]
+        return combine(*np.transpose(parts))
+
+    def _certain(self, x: float, order: RandomVector | None) -> float | None:
+        """Return the log-tail if x lies outside the range of the total."""
+        if order is not None and (order.dimension or order.low.min() < 0):
+            return None
+        ends = np.array([self.weights[i] * np.array(self._laws[i].support()) for i in self._held])
+        weights = np.ones(len(ends)) if order is None else order.values[0]
+        low, high = weights[weights > 0] @ np.sort(ends, axis=0)[::-1][weights > 0]
+        return 0.0 if x <= low else -np.inf if x >= high else None
+
+    def tail(
+        self,
+        x: float,
+        *,
+        order_weights: Any = None,
+        rtol: float | None = 1e-3,
+        budget: int = engine.DEFAULT_BUDGET,
+        method: str | None = None,
+        rng: Seed = None,
+    ) -> TailProbability:
+        """Return the probability that the total of the weighted risks exceeds x.
+
+        Two risks, or perfectly dependent ones, are integrated to about ten digits. More are
+        simulated, by conditional Monte Carlo with a fitted proposal and scrambled Sobol points. A
+        `TailWarning` says if the tolerance was missed, or if a second method finds
+        significantly more.
+
+        Parameters
+        ----------
+        x : float
+            The level.
+        order_weights : sequence or Scenarios, optional
+            Weights for the largest loss, the second largest, and so on; missing ones are 0. The
+            first must be positive, and the others may be negative. An entry that is a law is an
+            independent random weight; `Scenarios` gives any joint law.
+        rtol : float or None
+            The relative standard error at which a simulation stops. None spends the whole budget.
+        budget : int
+            The most draws to make, apart from the fit and a minimum of 256 for each risk.
+        method : {"largest", "line", "asmussen-kroese", "crude"}, optional
+            By default the better of the first two is chosen on a pilot run. The last two are for
+            comparison: the estimator that Mitra and Resnick use, and plain counting. Their error
+            bars can be badly wrong for rare events.
+        rng : int or numpy.random.Generator, optional
+            The seed.
+
+        Returns
+        -------
+        TailProbability
+        """
+        if method is not None:
+            check_choice(method, engine.METHODS, "method")
+        x, order, budget = as_number(x, "x"), self._order(order_weights), as_count(budget, "budget")
+        rtol = None if rtol is None else as_positive(rtol, "rtol")
+        certain = self._certain(x, order)
+        if certain is not None:
+            return tail_probability(certain, 0.0, "exact")
+        exact = self._exact(x, order) if method is None else None
+        if exact is None:
+            run = engine.simulate(
+                self._model(order), x, method, rtol, budget, np.random.default_rng(rng)
+            )
+            return tail_probability(*run.estimate(), run.plan.name)
+        if not exact[1] <= (rtol or 1):
+            warn(f"the quadrature missed rtol={rtol}: its relative error is {exact[1]:.1g}.")
+        for i in self._held:
+            self._laws[i]._warn_if_underflowed(np.array([x / self.weights[self._held].sum()]))
+        return tail_probability(*exact, "quadrature")
+
+    def value_at_risk(
+        self, q: float, *, rtol: float = 1e-3, budget: int = engine.DEFAULT_BUDGET, rng: Seed = None
+    ) -> ValueAtRisk:
+        """Return the quantile of the total at level q, with its standard error.
+
+        `rtol` applies to the tail probability at the quantile; the quantile itself is usually
+        more accurate. For levels too close to 1 to be written down, use `isf`.
+        """
+        return self._quantile(1 - as_level(q, "q"), rtol, budget, np.random.default_rng(rng))
+
+    def isf(
+        self, p: float, *, rtol: float = 1e-3, budget: int = engine.DEFAULT_BUDGET, rng: Seed = None
+    ) -> float:
+        """Return the level that the total exceeds with probability p."""
+        return self._quantile(as_level(p, "p"), rtol, budget, np.random.default_rng(rng)).value
+
+    def _quantile(
+        self, p: float, rtol: float, budget: int, rng: np.random.Generator
+    ) -> ValueAtRisk:
+        rtol, budget = as_positive(rtol, "rtol"), as_count(budget, "budget")
+        if self._exact(1.0, None) is None:
+            value, error, method = _quantile.by_simulation(self._model(), p, rtol, budget, rng)
+            return ValueAtRisk(value=value, value_se=error, method=method)
+        value = _quantile.by_quadrature(self._model(), lambda x: self.tail(x).log_probability, p)
+        return ValueAtRisk(value=value, value_se=1e-10 * abs(value), method="quadrature")
+
+    def allocate(
+        self,
+        q: float | None = None,
+        *,
+        group: Iterable[int] | int | None = None,
+        threshold: float | None = None,
+        rtol: float = 1e-3,
+        budget: int = engine.DEFAULT_BUDGET,
+        rng: Seed = None,
+    ) -> Allocation:
+        """Return E(total of the group | S > VaR of S at level q), where S is the whole total.
+
+        Parameters
+        ----------
+        q : float
+            The level, such as 0.995.
+        group : int or sequence of int, optional
+            The risks, counted from 0. By default all, which gives the expected shortfall. With the
+            same seed, the values of disjoint groups add up exactly.
+        threshold : float, optional
+            A level to condition on, in place of the VaR.
+        rtol, budget, rng
+            As in `tail`. Every part is found to within `rtol` times the total.
+
+        Returns
+        -------
+        Allocation
+        """
+        if (q is None) == (threshold is None):
+            raise ValueError("give exactly one of q and threshold.")
+        members = _allocation.as_group(group, self.weights.size)
+        index, generator = _allocation.tail_index(self), np.random.default_rng(rng)
+        rtol, budget = as_positive(rtol, "rtol"), as_count(budget, "budget")
+        if q is None:
+            level, error = as_number(threshold, "threshold"), 0.0
+        else:
+            found = self._quantile(1 - as_level(q, "q"), rtol, budget, generator)
+            level, error = found.value, found.value_se
+        table = np.zeros((engine.REPLICATES, self.weights.size))
+        table[:, self._held] = _allocation.conditional_means(
+            self._model(), level, index, rtol, budget, generator
+        )
+        return _allocation.summarise(self, table, members, level, error)
+
+    @quietly
+    def _log_tails(self, level: float) -> Array:
+        logs = np.full(self.weights.size, -np.inf)
+        logs[self._held] = [self._logsf_of(i, np.array(level)) for i in self._held]
+        return logs
+
+    def rvs(self, size: int, *, rng: Seed = None) -> Array:
+        """Draw the weighted risks: a row for each draw, a column for each risk."""
+        generator, everyone = np.random.default_rng(rng), list(range(self.weights.size))
+        margins = self._margins_of(everyone)
+        z = self._dependence.draw(as_count(size, "size"), generator)
+        extra = generator.standard_normal((len(z), margins.dimension))
+        return margins.losses(z, extra, np.array(everyone)) * self.weights

@@ -1,0 +1,148 @@
+"""The map between a law and its normal score, as a table that is fast for any law."""
+
+import warnings
+from functools import cached_property
+
+import numpy as np
+from scipy import interpolate, special
+
+from .._arguments import Array
+from .._errors import TailWarning, warn
+from ..laws._derived import Unlisted
+from ..laws._family import Family
+from ..laws._law import Law, quietly
+
+REACH = 45.0  # scores run to a tail probability of 1e-442
+# Linear interpolation at this step moves a log-probability by less than 1e-6.
+_STEP = 1 / 512
+_GRID = np.arange(-REACH, REACH + _STEP / 2, _STEP)
+_HUGE = 1e290
+_REFINEMENTS = 6
+
+
+def same_law(first: Law, second: Law) -> bool:
+    """Say whether two laws are certainly equal."""
+    a, b = first._frozen, second._frozen
+    if first is second or (a is not None and a is b):
+        return True
+    if a is None or b is None or isinstance(first._placed.family, Unlisted):
+        return False
+    return type(a.dist) is type(b.dist) and (a.args, a.kwds) == (b.args, b.kwds)
+
+
+def _rising(z: Array, y: Array) -> tuple[Array, Array]:
+    """Keep the finite knots that go on rising outwards from the median, where laws are reliable."""
+    rows = np.array([z, y])[:, np.isfinite(z) & np.isfinite(y)]
+    middle = int(np.argmin(np.abs(rows[0])))
+    sides = []
+    for way, side in ((-1, rows[:, middle::-1]), (1, rows[:, middle:])):
+        records = np.maximum.accumulate(way * side, axis=1)
+        sides.append(side[:, np.append(True, (way * side[:, 1:] > records[:, :-1]).all(axis=0))])
+    knots = np.hstack([sides[0][:, :0:-1], sides[1]])
+    return knots[0], knots[1]
+
+
+class Scores:
+    """Converts between losses and normal scores. The table is built when first needed."""
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        self.low, self.high = law.support()
+
+    @cached_property
+    def _centre(self) -> tuple[float, float]:
+        upper, median, lower = self.law.isf([0.25, 0.5, 0.75])
+        return median, upper - lower
+
+    def _unfold(self, x: Array) -> Array:
+        """Map the support onto the line, where the quantile function is gently curved."""
+        if np.isinf(self.low) and np.isinf(self.high):
+            return np.arcsinh((x - self._centre[0]) / self._centre[1])
+        below = np.log(np.maximum(x - self.low, 0)) if np.isfinite(self.low) else 0 * x
+        return below - (np.log(np.maximum(self.high - x, 0)) if np.isfinite(self.high) else 0)
+
+    def _fold(self, y: Array) -> Array:
+        if np.isfinite(self.low) and np.isfinite(self.high):
+            return self.low + (self.high - self.low) * special.expit(y)
+        if np.isfinite(self.low):
+            return self.low + np.exp(y)
+        if np.isfinite(self.high):
+            return self.high - np.exp(-y)
+        return self._centre[0] + self._centre[1] * np.sinh(y)
+
+    def exact_score(self, x: Array) -> Array:
+        return -special.ndtri_exp(self.law._logsf(x))
+
+    def _knots(self, y: Array) -> tuple[Array, Array]:
+        x = self._fold(y)
+        return _rising(self.exact_score(x), self._unfold(x))
+
+    def _misses(self, z: Array, y: Array) -> tuple[Array, Array]:
+        """Return the spline's error in score midway between the knots, and those points."""
+        middles = (z[1:] + z[:-1]) / 2
+        between = interpolate.CubicSpline(z, y)(middles)
+        x, gaps = self._fold(between), np.diff(self._fold(y))
+        resolved = gaps > 1e6 * np.spacing(np.abs(x))  # next to an endpoint, losses round
+        return np.where(resolved, np.abs(self.exact_score(x) - middles), 0), between
+
+    @cached_property
+    @quietly
+    def _table(self) -> tuple[Array, Array]:
+        # The table is checked as a whole below, so complaints about single knots add nothing.
+        with warnings.catch_warnings(action="ignore", category=TailWarning):
+            # Inverting a tail can be slow, so invert only to place knots, and then go forwards.
+            z = np.arange(-REACH, REACH + 1)
+            x = self.law._ilogsf(special.log_ndtr(-z))
+            z, y = _rising(z, np.where(np.abs(x) < _HUGE, self._unfold(x), np.nan))
+            places = np.arange(z[0], z[-1] + 0.01, 1 / 32)
+            z, y = self._knots(interpolate.PchipInterpolator(z, y)(places))
+            for _ in range(_REFINEMENTS):
+                misses, between = self._misses(z, y)
+                rough = (misses > 1e-7) & (np.abs(z[1:]) < 12)
+                worst = misses[np.abs(z[1:]) < 7].max()
+                if not rough.any():
+                    break
+                z, y = self._knots(np.sort(np.append(y, between[rough])))
+        if worst > 1e-4:
+            warn(f"the quantiles of {self.law} could be tabulated only to {worst:.1g}, in score.")
+        values = np.maximum.accumulate(interpolate.CubicSpline(z, y)(np.clip(_GRID, z[0], z[-1])))
+        return values, np.diff(values, append=values[-1])
+
+    def loss(self, z: Array) -> Array:
+        values, steps = self._table
+        place = np.clip(z * (1 / _STEP) + REACH / _STEP, 0, values.size - 1)
+        index = place.astype(np.intp)
+        place -= index
+        place *= steps.take(index)
+        place += values.take(index)
+        return self._fold(place)
+
+    def score(self, x: Array) -> Array:
+        return np.interp(self._unfold(x), self._table[0], _GRID, left=-np.inf, right=np.inf)
+
+    def exact_loss(self, z: Array) -> Array:
+        """Return the quantile to full precision."""
+        goal = special.log_ndtr(-z)
+        if type(self.law._placed.family).ilogsf is not Family.ilogsf:
+            return self.law._ilogsf(goal)
+        x = self.loss(np.atleast_1d(z)).reshape(np.shape(z))
+        for _ in range(2):
+            log_tail = self.law._logsf(x)
+            newton = x + (log_tail - goal) * np.exp(log_tail - self.law._logpdf(x))
+            x = np.where((newton > self.low) & (newton < self.high), newton, x)
+        return x
+
+    @quietly
+    def local_index(self, z: float, side: int = 1) -> float:
+        """Return the growth of log|loss| against the log-rarity, around this score."""
+        points = np.array([z, z + 1])
+        sizes = np.abs(self.loss(side * points) - self._centre[0]) + self._centre[1]
+        return float(np.diff(np.log(sizes))[0] / -np.diff(special.log_ndtr(-points))[0])
+
+
+def tabulate(laws: tuple[Law, ...]) -> tuple[Scores, ...]:
+    """Return a table for each law, shared between equal laws."""
+    tables: list[Scores] = []
+    for law in laws:
+        tables.append(next((t for t in tables if same_law(t.law, law)), None) or Scores(law))
+    return tuple(tables)
