@@ -1,38 +1,71 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
 INSTALLED := .venv/.installed
 BUILD := $(BIN)/jupyter-book build . -W -n --keep-going
 
-.PHONY: book page test lint requirements clean
+.PHONY: book page pdf handouts lab test test-site test-install lint bench requirements clean
 
 # The old site goes first, so that no page or figure outlives its source.
 book: $(INSTALLED)
-	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+	rm -rf _build/html _build/handouts _build/.doctrees _build/jupyter_execute
 	$(BUILD)
 
 page: $(INSTALLED)
 	@test -f "$(PAGE)" || { echo "Name a page: make page PAGE=chapters/foundations/tails.md"; exit 2; }
 	TAILBOOK_PAGE="$(PAGE)" $(BUILD) --path-output _build/preview
 
+pdf: $(INSTALLED)
+	@command -v latexmk xelatex >/dev/null || { echo "make pdf needs TeX; see the README."; exit 2; }
+	rm -rf _build/latex
+	$(BUILD) --builder latex
+	$(MAKE) -C _build/latex LATEXMKOPTS="-interaction=nonstopmode -halt-on-error -silent"
+	@echo "The book is in _build/latex/tailbook.pdf"
+
+# Handouts quote computed numbers and figures, so they come from a fresh build.
+handouts: book
+	$(BIN)/python -m booktools.notebooks _build/html _build/handouts
+
+lab: .venv/.lab
+	mkdir -p .venv/share/jupyter/lab/settings
+	cp booktools/lab/overrides.json .venv/share/jupyter/lab/settings/
+	$(BIN)/jupyter-lab $(LAB_OPTIONS) chapters
+
 test: $(INSTALLED)
 	$(BIN)/python -m pytest
+
+# After make book. Needs Chromium on the PATH, or named in CHROMIUM.
+test-site: .venv/.browser
+	$(BIN)/python -m pytest tests/site
+
+# After make book. Makes new environments, so it needs a package index.
+test-install: $(INSTALLED)
+	$(BIN)/python -m pytest tests/install
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python -m booktools.lint
 	$(BIN)/mypy
+
+bench: .venv/.bench
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
 
 # Needs uv. One set of pins serves every platform and every Python from 3.11.
 requirements:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --extra book --extra dev --universal --python-version 3.11 \
 		--no-annotate --custom-compile-command "make requirements" --quiet -o requirements.txt
 
 clean:
 	rm -rf _build
 
 $(INSTALLED): requirements.txt pyproject.toml
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'tailbook needs Python 3.11 or later; name one, as in: make book PYTHON=python3.12')"
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'tailbook needs Python 3.11 or later; name one, as in: make book PYTHON=python3.12' or 0)"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps -e .
+	$(PIP) -r requirements.txt
+	$(PIP) --no-deps -e .
+	touch $@
+
+.venv/.lab .venv/.browser .venv/.bench: .venv/.%: $(INSTALLED)
+	$(PIP) -c requirements.txt -e ".[$*]"
 	touch $@

@@ -14,7 +14,51 @@ parts:
           - file: chapters/foundations/peaks
           - file: chapters/foundations/tail-index
           - file: chapters/foundations/choice-of-k
+      - file: chapters/deflation/index
+        sections:
+          - file: chapters/deflation/true-tail
+          - file: chapters/deflation/frechet
+          - file: chapters/deflation/gumbel
+          - file: chapters/deflation/weibull-type
+          - file: chapters/deflation/bounded
+          - file: chapters/deflation/value-at-risk
+          - file: chapters/deflation/estimating-heavy
+          - file: chapters/deflation/estimating-light
+          - file: chapters/deflation/mixtures
+          - file: chapters/deflation/tables
+      - file: chapters/premiums/index
+        sections:
+          - file: chapters/premiums/distortions
+          - file: chapters/premiums/estimators
+          - file: chapters/premiums/limits
+          - file: chapters/premiums/bias
+          - file: chapters/premiums/intervals
+          - file: chapters/premiums/danish
+      - file: chapters/aggregation/index
+        sections:
+          - file: chapters/aggregation/theorem
+          - file: chapters/aggregation/examples
+          - file: chapters/aggregation/weights
+          - file: chapters/aggregation/rare-events
+          - file: chapters/aggregation/accuracy
+          - file: chapters/aggregation/portfolios
+      - file: chapters/order-statistics/index
+        sections:
+          - file: chapters/order-statistics/classes
+          - file: chapters/order-statistics/theorem
+          - file: chapters/order-statistics/examples
+          - file: chapters/order-statistics/allocation
+          - file: chapters/order-statistics/reinsurance
+      - file: chapters/practice/index
+        sections:
+          - file: chapters/practice/case-study
+          - file: chapters/practice/your-losses
   - caption: Appendix
     chapters:
       - file: chapters/appendix/verification
+      - file: chapters/appendix/corrections
+      - file: chapters/appendix/teaching
+      - file: chapters/appendix/notation
+      - file: chapters/appendix/interface
+      - file: chapters/appendix/performance
       - file: chapters/appendix/bibliography

@@ -28,6 +28,7 @@ from .estimation import (
     weibull_tail,
 )
 from .premiums import premium, premium_path
+from .reading import read_losses
 
 if TYPE_CHECKING:
     from . import plots
@@ -62,6 +63,7 @@ __all__ = [
     "premium",
     "premium_path",
     "premiums",
+    "read_losses",
     "select_k",
     "studies",
     "weibull_tail",

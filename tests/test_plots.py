@@ -62,6 +62,15 @@ def test_approximations_show_their_relative_errors():
     assert errors.lines[1].get_ydata() == pytest.approx([2, 0])
 
 
+def test_a_slider_holds_every_frame_and_a_still():
+    slider = tb.plots.slider(lambda k: plt.plot([0, k]), [1, 2, 3], label="k <n>", start=2)
+    page = slider._repr_html_()
+    assert (page.count("<img"), page.count(" hidden"), page.count(' value="1"')) == (3, 2, 1)
+    assert "k &lt;n&gt;" in page
+    assert slider._repr_png_().startswith(b"\x89PNG")
+    assert not plt.get_fignums()
+
+
 def test_the_wrong_kind_of_result_is_refused(danish):
     with pytest.raises(TypeError, match="leave k out"):
         tb.plots.path(tb.hill(danish, k=10))

@@ -78,7 +78,9 @@ class _OneJump:
         e, edges = self.mean + self.deviation * special.ndtri(u), self.jumps.edges
         # One uniform picks both the coordinate and its value, along the histograms laid end to end.
         place = np.interp(spare, self.cumulative, np.arange(self.cumulative.size))
-        column, offset = np.divmod(np.minimum(place, self.cumulative.size - 1 - 1e-9), edges.size - 1)
+        column, offset = np.divmod(
+            np.minimum(place, self.cumulative.size - 1 - 1e-9), edges.size - 1
+        )
         e[np.arange(len(e)), column.astype(int)] = edges[0] + _BIN * offset
         return e
 
@@ -181,7 +183,9 @@ class _Fitter:
         share = min(jumps / self.dimension, jumps / 5)
         return _Histograms(self.edges, (1 - share) * masses + share * self.flat)
 
-    def proposal(self, normal: _Normal, masses: Array, jump: _OneJump, shares: Array | None) -> Proposal:
+    def proposal(
+        self, normal: _Normal, masses: Array, jump: _OneJump, shares: Array | None
+    ) -> Proposal:
         products = [self.histograms(masses, jumps) for jumps in (0.05, 2)]
         components: list[_Component] = [normal, jump, *products, *self.wide]
         return Proposal(components, np.ones(len(components)) if shares is None else shares)
@@ -204,7 +208,9 @@ class _Fitter:
         bins = np.clip((e - self.edges[0]) / _BIN, 0, count - 1).astype(np.intp)
         bins += count * np.arange(self.dimension)
         masses = np.bincount(bins.ravel(), weights.ravel(), count * self.dimension)
-        return ndimage.gaussian_filter1d(self.pooled(masses.reshape(-1, count)), 1.0, axis=1)
+        return ndimage.gaussian_filter1d(
+            self.pooled(masses.reshape(-1, count).astype(float)), 1.0, axis=1
+        )
 
     def refit(self, e: Array, weights: Array, shares: Array | None) -> Proposal:
         everywhere = np.repeat(weights[:, None], self.dimension, axis=1)
@@ -216,7 +222,9 @@ class _Fitter:
         variance = (self.pooled((others * (e - mean) ** 2).sum(axis=0)) + 0.01) / mass
         tops = 0.9 * self.masses(e, at_top) + 0.1 * self.flat / self.dimension
         jump = _OneJump(mean, 1.02 * np.sqrt(variance), self.edges, tops)
-        return self.proposal(_fit_normal(e, weights, self.alike), self.masses(e, everywhere), jump, shares)
+        return self.proposal(
+            _fit_normal(e, weights, self.alike), self.masses(e, everywhere), jump, shares
+        )
 
 
 def _best_shares(shares: Array, densities: Array, weights: Array) -> Array:
@@ -237,7 +245,9 @@ def fit(
     """
     fitter = _Fitter(route, reach)
     proposal, settled = fitter.start(), 0
-    count = 4096 if route.copies > 1 or route.risks == route.model.size else 2048  # fewer if one of many
+    count = (
+        4096 if route.copies > 1 or route.risks == route.model.size else 2048
+    )  # fewer if one of many
     for round_ in range(_ROUNDS):
         u = rng.random((count * (2 if round_ == 0 else 1), route.dimension + 2))
         e = proposal.draw(u[:, :-1])

@@ -48,6 +48,7 @@ class Scores:
     def __init__(self, law: Law) -> None:
         self.law = law
         self.low, self.high = law.support()
+        self._closed_form = type(law._placed.family).ilogsf is not Family.ilogsf
 
     @cached_property
     def _centre(self) -> tuple[float, float]:
@@ -77,6 +78,18 @@ class Scores:
         x = self._fold(y)
         return _rising(self.exact_score(x), self._unfold(x))
 
+    def _rough_knots(self) -> tuple[Array, Array]:
+        """Place a few knots over the whole range, without the slow inversion of a far tail."""
+        z = np.arange(-REACH, REACH + 1) if self._closed_form else np.arange(-3.0, 4)
+        y = self._unfold(self.law._ilogsf(special.log_ndtr(-z)))
+        if not self._closed_form:
+            steps = np.geomspace(0.1, 3000, 100)
+            y = np.concatenate(
+                [y[0] - (y[1] - y[0]) * steps[::-1], y, y[-1] + (y[-1] - y[-2]) * steps]
+            )
+            y = np.clip(y, -660, 660)
+        return self._knots(y[np.abs(self._fold(y)) < _HUGE])
+
     def _misses(self, z: Array, y: Array) -> tuple[Array, Array]:
         """Return the spline's error in score midway between the knots, and those points."""
         middles = (z[1:] + z[:-1]) / 2
@@ -90,16 +103,13 @@ class Scores:
     def _table(self) -> tuple[Array, Array]:
         # The table is checked as a whole below, so complaints about single knots add nothing.
         with warnings.catch_warnings(action="ignore", category=TailWarning):
-            # Inverting a tail can be slow, so invert only to place knots, and then go forwards.
-            z = np.arange(-REACH, REACH + 1)
-            x = self.law._ilogsf(special.log_ndtr(-z))
-            z, y = _rising(z, np.where(np.abs(x) < _HUGE, self._unfold(x), np.nan))
-            places = np.arange(z[0], z[-1] + 0.01, 1 / 32)
+            z, y = self._rough_knots()
+            places = np.arange(max(z[0], -REACH), min(z[-1], REACH) + 0.01, 1 / 32)
             z, y = self._knots(interpolate.PchipInterpolator(z, y)(places))
             for _ in range(_REFINEMENTS):
                 misses, between = self._misses(z, y)
                 rough = (misses > 1e-7) & (np.abs(z[1:]) < 12)
-                worst = misses[np.abs(z[1:]) < 7].max()
+                worst = misses[(z[1:] > -5) & (z[1:] < 7)].max()
                 if not rough.any():
                     break
                 z, y = self._knots(np.sort(np.append(y, between[rough])))
@@ -123,7 +133,7 @@ class Scores:
     def exact_loss(self, z: Array) -> Array:
         """Return the quantile to full precision."""
         goal = special.log_ndtr(-z)
-        if type(self.law._placed.family).ilogsf is not Family.ilogsf:
+        if self._closed_form:
             return self.law._ilogsf(goal)
         x = self.loss(np.atleast_1d(z)).reshape(np.shape(z))
         for _ in range(2):

@@ -208,7 +208,9 @@ def choose(
     if method is None:
         tried.sort(key=lambda t: t[1].estimate()[1] ** 2 * t[1].draws * t[0].routes[0].cost)
     # Importance sampling fails by coming out too low, so of two that disagree trust the higher.
-    if method == "line" or (not method and _higher(tried[-1][1].estimate(), tried[0][1].estimate())):
+    if method == "line" or (
+        not method and _higher(tried[-1][1].estimate(), tried[0][1].estimate())
+    ):
         tried.reverse()
     return tried[0][0], tried[1][1] if len(tried) > 1 else None
 

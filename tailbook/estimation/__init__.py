@@ -2,7 +2,7 @@
 
 from ._epd import EPDEstimate, epd
 from ._gev import GEVFit, fit_gev
-from ._gpd import GPDFit, fit_gpd
+from ._gpd import GPDBootstrap, GPDFit, fit_gpd
 from ._log_moments import hill, moment
 from ._matthys_beirlant import matthys_beirlant
 from ._mean_excess import MeanExcess, mean_excess
@@ -13,6 +13,7 @@ from ._weibull_tail import WeibullTailEstimate, weibull_tail
 __all__ = [
     "EPDEstimate",
     "GEVFit",
+    "GPDBootstrap",
     "GPDFit",
     "IndexEstimate",
     "MeanExcess",

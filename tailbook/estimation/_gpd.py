@@ -6,43 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._arguments import Array, Values, as_number, as_points, as_positive
-from .._results import Interval, normal_radius, result, wald_interval
+from .._arguments import Array, Seed, Values, as_count, as_number, as_points, as_positive
+from .._errors import warn
+from .._results import Interval, Result, normal_radius, result, wald_interval
 from ..numerics.roots import first_crossing, local_minimum, root_of_increasing
 from . import _likelihood as ml
+from ._gpd_search import excess_cost, maximise, maximise_many
 from ._sample import as_ranks, count_above, count_at_top, descending
 from ._tail import ParetoEstimate, gpd_quantile
 
 
-def _cost(v_mean: Values, bend: Values, scale: Values) -> Values:
-    """Return the negative log-likelihood per excess, from the mean straightened excess."""
-    return np.log(scale) + v_mean * (1 / scale + np.expm1(bend))
+@result
+class GPDBootstrap(Result):
+    """The ``gamma`` and ``scale`` fitted to each resample."""
 
-
-def _slope(d: Array, bend: Values) -> Values:
-    """Return the derivative in theta of the cost at its best scale, along the last axis of d."""
-    theta = np.expm1(bend)
-    z = np.asarray(theta)[..., None] * d
-    gamma, share = np.log1p(z).sum(axis=-1) / d.shape[-1], (z / (1 + z)).sum(axis=-1) / d.shape[-1]
-    flat = np.abs(bend) < 1e-3
-    slope = np.asarray((share - gamma + share * gamma) / (theta * gamma + flat))
-    if flat.any():  # Near theta = 0 that numerator cancels.
-        rows, near = np.broadcast_to(d, z.shape)[flat], np.asarray(bend)[flat]
-        v, dv = (ml.straighten(rows, near[:, None], order).mean(axis=-1) for order in (0, 1))
-        slope[flat] = dv / v + v + np.expm1(near) * dv
-    return slope[()]
-
-
-def _maximise(d: Array) -> tuple[float, float]:
-    """Return gamma and the scale for excesses d whose largest is 1."""
-
-    def solve(bend: float) -> tuple[float, float]:
-        scale = ml.straighten(d, bend).mean()
-        return _cost(scale, bend, scale), scale * np.expm1(bend)
-
-    bend = ml.best_bend(lambda bend: _slope(d, bend), solve, d.size, "GPD")
-    scale = float(ml.straighten(d, bend).mean())
-    return scale * float(np.expm1(bend)), scale
+    gamma: Array
+    scale: Array
 
 
 @result
@@ -123,6 +102,27 @@ class GPDFit(ParetoEstimate):
             floor=self.threshold,
         )
 
+    def bootstrap(self, resamples: int = 1000, *, rng: Seed = None) -> "GPDBootstrap":
+        """Refit the GPD to resamples of the excesses, drawn with replacement.
+
+        A resample whose likelihood has no maximum with gamma > -1 gets the limit of the likelihood
+        there, gamma = -1, with a warning that counts them.
+        """
+        z, generator = self._excesses(), np.random.default_rng(rng)
+        count, batch = as_count(resamples, "resamples"), max(1, 2**15 // self.k)
+        fits = []
+        for done in range(0, count, batch):
+            rows = generator.choice(z, (min(batch, count - done), self.k))
+            tops = rows.max(axis=1)
+            gamma, scale = maximise_many(rows / tops[:, None], np.log1p(self.gamma * tops))
+            fits.append([gamma, scale * tops * self.scale])
+        gamma, scale = np.hstack(fits)
+        if np.any(gamma == -1):
+            warn(
+                f"{np.sum(gamma == -1)} of {count} resamples did not converge, and have gamma = -1."
+            )
+        return GPDBootstrap(gamma=gamma, scale=scale)
+
     def _excesses(self) -> Array:
         """Return the excesses in units of the fitted scale."""
         return (self._losses[: self.k] - self.threshold) / self.scale
@@ -139,7 +139,7 @@ class GPDFit(ParetoEstimate):
 
         def slack(bend: Values) -> tuple[Values, Values]:
             v_mean = ml.straighten(d, np.asarray(bend)[..., None]).sum(axis=-1) / self.k
-            return ceiling - _cost(v_mean, bend, v_mean), v_mean
+            return ceiling - excess_cost(v_mean, bend, v_mean), v_mean
 
         low, high = (
             first_crossing(lambda bend: -slack(bend)[0], best, step, limit, xtol=1e-8) or limit
@@ -164,7 +164,7 @@ class GPDFit(ParetoEstimate):
         def cost(log_room: float) -> float:
             scale = edge + np.exp(log_room)
             bend = np.log1p(gamma * z[0] / scale)
-            return _cost(ml.straighten(z / z[0], bend).mean(), bend, scale / z[0])
+            return excess_cost(ml.straighten(z / z[0], bend).mean(), bend, scale / z[0])
 
         return self.k * local_minimum(cost, 0.0, np.log(edge) - 25 if edge else -200.0, 200.0)
 
@@ -190,7 +190,7 @@ class GPDFit(ParetoEstimate):
             start = np.log(np.log(k / self.n / p))
             hazard = np.exp(root_of_increasing(slope, start, np.log(least), np.log(most)))
             binomial = k * hazard + special.xlog1py(rest, -p * np.exp(hazard))
-            return k * (_cost(v_mean, bend, v / hazard) + np.log(unit)) - binomial
+            return k * (excess_cost(v_mean, bend, v / hazard) + np.log(unit)) - binomial
 
         start = np.log1p(max(self.gamma * unit, -0.999))
         return local_minimum(cost, start, *ml.BEND_RANGE)
@@ -263,7 +263,7 @@ def fit_gpd(
         )
     unit = float(losses[0] - threshold)
     d = (losses[:count] - threshold) / unit
-    gamma, scale = _maximise(d)
+    gamma, scale = maximise(d)
     covariance = ml.covariance(d / scale, gamma, maxima=False)
     scale *= unit
     return GPDFit(

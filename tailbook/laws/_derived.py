@@ -12,6 +12,8 @@ from ..numerics.special import log1mexp
 from ._constants import GumbelTail
 from ._family import LOG_TINY, Family
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+
 
 class _PlainDensity(Family):
     def __init__(self, peer: Any, shapes: tuple[float, ...]) -> None:
@@ -82,7 +84,13 @@ class Above(Family):
             self.weibull_type = base.weibull_type._plus(lambda v: -theta * lost / v, -1)
 
     def logsf(self, z: Array) -> Array:
-        return np.minimum(self.base.logsf(z) + self._depth, 0)
+        value = np.minimum(self.base.logsf(z) + self._depth, 0)
+        # Just above `low` that difference cancels, and the density is nearly a polynomial.
+        near = value > -1e-4
+        rise = z[near][:, None] - self.low
+        mass = (rise / 2 * np.exp(self.logpdf(self.low + rise * (_NODES + 1) / 2))) @ _WEIGHTS
+        value[near] = np.log1p(-mass)
+        return value
 
     def logsf_gap(self, gap: Array) -> Array:
         return np.minimum(self.base.logsf_gap(gap) + self._depth, 0)

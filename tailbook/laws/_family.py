@@ -59,7 +59,10 @@ class Family:
     def ilogsf(self, log_p: Array) -> Array:
         z = np.full(log_p.shape, np.nan)
         if self.peer is not None:
-            low, high = (log_p > -0.7) & (log_p < -1e-13), (log_p <= -0.7) & (log_p > max(self.trusted, -30))
+            low, high = (
+                (log_p > -0.7) & (log_p < -1e-13),
+                (log_p <= -0.7) & (log_p > max(self.trusted, -30)),
+            )
             z[low] = self.peer.ppf(-np.expm1(log_p[low]), *self.shapes)
             z[high] = self.peer.isf(np.exp(log_p[high]), *self.shapes)
         left = np.isnan(z)
@@ -144,15 +147,20 @@ class Family:
         def integrand(rows: np.ndarray, u: Array, _: Array) -> Array:
             width = gap[rows]
             # Keep the nodes clear of underflow; the mass that this moves is far below rounding.
-            return logpdf(np.maximum(width * u, 1e-320)) + np.log(width)
+            density = logpdf(np.maximum(width * u, 1e-320))
+            return np.where(np.isnan(density) & (u < 1e-30), -np.inf, density) + np.log(width)
 
         # A density that cancels near the end is no smoother than the spacing of the doubles there.
         noise = np.minimum(np.spacing(abs(self.high if top else self.low)) / gap, 1e-3)
+        if self.density_floor > -np.inf:
+            noise[logpdf(gap) < self.density_floor] = np.inf
         return self._checked(*log_integral(integrand, gap.size, rtol=1e-12 + 30 * noise), noise)
 
     def _mass_beyond(self, z: Array) -> Array:
         value = np.array(self.logpdf(z))
-        rest = np.isfinite(value) | (self.density_floor > -np.inf)
+        # Where the density has underflowed there is nothing to integrate, and `Law` warns.
+        rest = (value > self.density_floor) | (z < 0)
+        value[~rest] = -np.inf
         if self.power_law is not None:
             far = z > np.exp(self.power_law[0])
             value[far] += np.log(z[far]) - np.log(-1 - self.power_law[2])

@@ -91,6 +91,7 @@ def _adapt(f: LogIntegrand, rows: np.ndarray, edges: Array, rtol: Array) -> tupl
     return total, error.astype(float)
 
 
+@np.errstate(invalid="ignore")
 def _integrate(f: LogIntegrand, rows: np.ndarray, rtol: Array, summed: bool) -> tuple[Array, Array]:
     step = _FIRST_STEP
     t = np.arange(-_REACH, _REACH + step / 2, step)
@@ -98,7 +99,7 @@ def _integrate(f: LogIntegrand, rows: np.ndarray, rtol: Array, summed: bool) -> 
     total, error = _log_sum(terms) + np.log(step), np.full(rows.size, np.inf)
     matters = np.flatnonzero(~(terms < terms.max(axis=1)[:, None] - _NEGLIGIBLE).all(axis=0))
     low, high = t[max(matters[0] - 1, 0)], t[min(matters[-1] + 1, t.size - 1)]
-    open_ = np.arange(rows.size)
+    open_, asked = np.arange(rows.size), rtol
     for halving in range(_HALVINGS):
         fresh = _terms(f, rows[open_], np.arange(low + step / 2, high, step)[None])
         step /= 2
@@ -107,9 +108,10 @@ def _integrate(f: LogIntegrand, rows: np.ndarray, rtol: Array, summed: bool) -> 
             error[open_] = np.abs(finer - total[open_])
         total[open_] = finer
         if halving > 0:
-            # A piece that is far too small to matter to a sum need not be accurate itself.
-            tiny = summed & (error[open_] < 1) & (finer < total.max() - _NEGLIGIBLE)
-            open_ = open_[~(error[open_] <= attainable(finer, rtol[open_])) & ~tiny]
+            if summed:  # A small piece of a sum needs fewer digits of its own.
+                spare = np.nan_to_num(total.max() - total - 3, posinf=50).clip(0, 50)
+                rtol = np.minimum(asked * np.exp(spare), 0.1)
+            open_ = open_[~(error[open_] <= attainable(finer, rtol[open_]))]
         if open_.size == 0:
             break
     else:

@@ -2,6 +2,7 @@
 
 from ._approximations import approximations
 from ._fits import diagnostics, qq, return_level, tail
+from ._slider import Slider, slider
 from ._style import FIRST, PRINTED, SECOND, TRUE, set_theme
 from ._thresholds import mean_excess, path, stability
 
@@ -10,6 +11,7 @@ __all__ = [
     "PRINTED",
     "SECOND",
     "TRUE",
+    "Slider",
     "approximations",
     "diagnostics",
     "mean_excess",
@@ -17,6 +19,7 @@ __all__ = [
     "qq",
     "return_level",
     "set_theme",
+    "slider",
     "stability",
     "tail",
 ]

@@ -28,7 +28,14 @@ def test_fgm_samples_have_their_mixed_moments():
 
 @pytest.mark.parametrize(
     "law",
-    [stats.t(3), stats.cauchy(), stats.laplace(), stats.triang(0.3), stats.beta(0.5, 4), stats.levy()],
+    [
+        stats.t(3),
+        stats.cauchy(),
+        stats.laplace(),
+        stats.triang(0.3),
+        stats.beta(0.5, 4),
+        stats.levy(),
+    ],
     ids=lambda law: law.dist.name,
 )
 def test_tabulated_quantiles(law):

@@ -101,6 +101,22 @@ def test_small_samples_give_ordered_intervals_or_say_why(gamma):
     assert fitted >= 6
 
 
+def test_the_bootstrap_refits_each_resample(danish):
+    found = tb.fit_gpd(danish, threshold=10).bootstrap(20, rng=3)
+    excesses = np.sort(danish[danish > 10])[::-1] - 10
+    for row, gamma, scale in zip(
+        np.random.default_rng(3).choice(excesses, (20, 109)), found.gamma, found.scale, strict=True
+    ):
+        best = maximum(lambda g, s, y=row: stats.genpareto.logpdf(y, g, 0, s).sum(), [0.5, 7])
+        assert stats.genpareto.logpdf(row, gamma, 0, scale).sum() == pytest.approx(best, abs=1e-7)
+
+
+def test_resamples_without_a_maximum_are_counted(danish):
+    with pytest.warns(tb.TailWarning, match="of 300 resamples did not converge"):
+        found = tb.fit_gpd(danish, k=10).bootstrap(300, rng=0)
+    assert np.isfinite([found.gamma, found.scale]).all()
+
+
 def test_return_periods_in_years():
     rain = tb.datasets.load("rain")
     yearly = tb.fit_gpd(rain, threshold=30, per_year=365)
