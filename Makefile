@@ -24,7 +24,7 @@ pdf: $(INSTALLED)
 
 # Handouts quote computed numbers and figures, so they come from a fresh build.
 handouts: book
-	$(BIN)/python -m booktools.notebooks _build/html _build/handouts
+	$(BIN)/python -m booktools.handouts _build/html _build/handouts
 
 lab: .venv/.lab
 	mkdir -p .venv/share/jupyter/lab/settings

@@ -20,6 +20,11 @@ parse:
 html:
   home_page_in_navbar: true
 
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: tailbook.tex
+
 sphinx:
   recursive_update: true  # otherwise html_theme_options replaces the theme's defaults
   extra_extensions:
@@ -37,9 +42,15 @@ sphinx:
     bibtex_default_style: plain
     autodoc_typehints: none
     autodoc_member_order: bysource
-    napoleon_use_ivar: false
+    autodoc_default_options: {members: true}
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     napoleon_use_rtype: false
+    latex_additional_files: [booktools/latex/bbm.sty]
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      fvset: '\fvset{fontsize=\footnotesize}'
     html_static_path: [booktools/static]
     html_css_files: [tailbook.css]
     html_title: tailbook

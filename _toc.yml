@@ -60,5 +60,13 @@ parts:
       - file: chapters/appendix/teaching
       - file: chapters/appendix/notation
       - file: chapters/appendix/interface
+        sections:
+          - file: chapters/appendix/interface/estimation
+          - file: chapters/appendix/interface/laws
+          - file: chapters/appendix/interface/deflation
+          - file: chapters/appendix/interface/premiums
+          - file: chapters/appendix/interface/aggregation
+          - file: chapters/appendix/interface/plots
+          - file: chapters/appendix/interface/tools
       - file: chapters/appendix/performance
       - file: chapters/appendix/bibliography

@@ -1,1 +1,1 @@
-"""Speed and accuracy, measured by `make bench`."""
+"""Speed, memory and coverage. `make bench` runs them all, and `make bench ONLY=peers` one group."""

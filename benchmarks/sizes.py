@@ -1,0 +1,53 @@
+"""How time and memory grow with the size of the input."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+
+import tailbook as tb
+
+from .measure import Row, duration, peak_bytes, timed
+from .peers import frechet
+
+
+def growth() -> Iterator[Row]:
+    for name, n in [("Hill", 10**6), ("EPD", 30_000)]:
+        works = [partial(getattr(tb, name.lower()), frechet(size)) for size in (n, 10 * n)]
+        small, large = timed(*works, repeats=9)
+        slower, peaks = large.seconds / small.seconds, [peak_bytes(work) for work in works]
+        measured = f"{slower:.1f} times the time, {peaks[1] / peaks[0]:.1f} times the memory"
+        met = max(slower, peaks[1] / peaks[0]) <= 15
+        yield Row(f"{name} path, from n = {n:,} to ten times that", measured, "at most 15", met)
+    peak = peak_bytes(lambda: tb.hill(frechet(10**7)))
+    yield Row("Hill path of 1e7 losses, data included", f"{peak / 1e6:.0f} MB", "1 GB", peak < 1e9)
+
+
+def reading(folder: Path) -> Iterator[Row]:
+    losses = np.round(1000 * frechet(10**6), 2)
+    plain = "".join(f"C{i},{loss:.2f}\n" for i, loss in enumerate(losses))
+    (folder / "plain.csv").write_text(f"Claim,Paid\n{plain}")
+    german = "".join(f"C{i};{loss:,.2f} €\n" for i, loss in enumerate(losses))
+    (folder / "german.csv").write_text(german.translate(str.maketrans(",.", ".,")), "utf-16")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for loss in losses.tolist():
+        sheet.append([loss])
+    book.save(folder / "book.xlsx")
+    for file, kind in [
+        ("plain.csv", "plain CSV"),
+        ("german.csv", "UTF-16 with cells like 1.234,50 €"),
+        ("book.xlsx", "xlsx"),
+    ]:
+        (read,) = timed(partial(tb.read_losses, folder / file))
+        np.testing.assert_array_equal(read.result, losses)
+        yield Row(f"reading a million rows: {kind}", duration(read.seconds))
+
+
+def run() -> Iterator[Row]:
+    yield from growth()
+    with tempfile.TemporaryDirectory() as folder:
+        yield from reading(Path(folder))
