@@ -1,9 +1,16 @@
 """Helpers that several test files share."""
 
 import csv
+import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+SITE = ROOT / "_build" / "html"
+
+
+def pages():
+    """Return the book's pages in order, as paths without a suffix."""
+    return re.findall(r"chapters/\S+", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
 
 
 def reference(name):

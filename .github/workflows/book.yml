@@ -20,6 +20,8 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
+        env:
+          CHROMIUM: /usr/bin/google-chrome  # on Ubuntu, the chromium package is only a snap
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html

@@ -14,8 +14,7 @@ from ._tail import IndexEstimate, tail_fields
 # The mean of exp(tau * excess) is analytic in log|tau| within pi/2 of the real axis, so over one
 # octave of tau this many Chebyshev nodes interpolate it to rounding error.
 _NODES = chebyshev.chebpts1(18)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _NODES.size - 1))
-_BLOCK = 2**14
+_WEIGHTS = (-1) ** np.arange(_NODES.size) * np.sqrt(1 - _NODES**2)
 
 
 @result
@@ -57,9 +56,8 @@ def _running_means(depth: Array, ranks: Ranks, rate: float) -> Array:
     """Return the mean of exp(-rate * log-excess) at each rank; depth is log(X_1 / X_j)."""
     exponents = rate * depth[: ranks.max() + 1]
     if exponents[-1] < 600:
-        return np.cumsum(np.exp(-(exponents[-1] - exponents)))[ranks - 1] * (
-            np.exp(exponents[-1] - exponents[ranks]) / ranks
-        )
+        terms = np.exp(exponents - exponents[-1])
+        return np.cumsum(terms)[ranks - 1] / (terms[ranks] * ranks)
     return np.exp(np.logaddexp.accumulate(exponents)[ranks - 1] - exponents[ranks]) / ranks
 
 
@@ -75,13 +73,15 @@ def _power_means(depth: Array, ranks: Ranks, rates: Array) -> Array:
         if members.size <= _NODES.size:
             means[members] = [_running_means(depth, ranks[[i]], rates[i])[0] for i in members]
             continue
-        node_rates = rates.min() * 2.0 ** (octave + (_NODES + 1) / 2)
-        at_nodes = np.array([_running_means(depth, ranks[members], rate) for rate in node_rates])
-        for start in range(0, members.size, _BLOCK):
-            block = slice(start, start + _BLOCK)
-            within = 2 * (position[members[block]] - octave) - 1
-            coefficients = _TO_COEFFICIENTS @ at_nodes[:, block]
-            means[members[block]] = chebyshev.chebval(within, coefficients, tensor=False)
+        # The barycentric formula takes one node at a time, so memory stays linear.
+        within, chosen = 2 * (position[members] - octave) - 1, ranks[members]
+        total, weights = np.zeros((2, members.size))
+        for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+            share = weight / (within - node + 1e-100)  # a rate may fall on a node
+            rate = rates.min() * 2.0 ** (octave + (node + 1) / 2)
+            total += share * _running_means(depth, chosen, rate)
+            weights += share
+        means[members] = total / weights
     return means
 
 

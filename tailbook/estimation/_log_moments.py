@@ -41,9 +41,20 @@ def hill(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstimate:
     """
     losses = descending(x)
     ranks = choose_ranks(losses, k, least=1, positive=True)
-    gamma = running_excess(log_spacings(losses, ranks.max()))[ranks - 1]
+    # Along the whole path, slices spare a copy of each array.
+    before, at = (
+        (slice(ranks[0] - 1, None), slice(ranks[0], ranks[-1] + 1))
+        if k is None
+        else (ranks - 1, ranks)
+    )
+    gamma, threshold = running_excess(log_spacings(losses, ranks.max()))[before], losses[at]
     fields = tail_fields(
-        losses, ranks, gamma=gamma, gamma_se=gamma / np.sqrt(ranks), scale=gamma * losses[ranks]
+        losses,
+        ranks,
+        threshold=threshold,
+        gamma=gamma,
+        gamma_se=gamma / np.sqrt(ranks),
+        scale=gamma * threshold,
     )
     return ParetoEstimate(method="Hill", **fields)
 

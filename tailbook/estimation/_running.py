@@ -11,7 +11,10 @@ def running_excess(gaps: Array) -> Array:
     On log-spacings this is the Hill path.
     """
     j = np.arange(1.0, gaps.shape[-1] + 1)
-    return np.cumsum(j * gaps, axis=-1) / j
+    sums = j * gaps
+    np.cumsum(sums, axis=-1, out=sums)
+    sums /= j
+    return sums
 
 
 def running_variance(excess: Array) -> Array:

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Array, Values
 from .._errors import warn
+from ..numerics.sorting import ascending
 
 Ranks = NDArray[np.intp]
 
@@ -44,7 +45,7 @@ def descending(x: ArrayLike) -> Array:
     values = _as_floats(x)
     if values.size == 0:
         raise ValueError("the sample is empty; pass at least a few losses.")
-    losses = np.sort(values)[::-1]
+    losses = ascending(values)[::-1]
     if not (np.isfinite(losses[0]) and np.isfinite(losses[-1])):
         kind, test = ("NaN", np.isnan) if np.isnan(losses[0]) else ("infinite", np.isinf)
         where = np.flatnonzero(test(values))
@@ -138,4 +139,6 @@ def log_spacings(losses: Array, count: int) -> Array:
     """Return log(X_j / X_{j+1}) for j = 1, ..., count, where X_1 is the largest loss."""
     lower = losses[1 : count + 1]
     # Subtracting first keeps the digits of neighbours that nearly agree.
-    return np.log1p((losses[:count] - lower) / lower)
+    gaps = losses[:count] - lower
+    gaps /= lower
+    return np.log1p(gaps, out=gaps)

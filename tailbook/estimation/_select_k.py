@@ -64,9 +64,9 @@ def _bootstrap_optimum(logs: Array, size: int, resamples: int, rng: np.random.Ge
     total = np.zeros(size - 1)
     batch = max(1, _BATCH_VALUES // size)
     for done in range(0, resamples, batch):
-        picks = rng.integers(logs.size, size=(min(batch, resamples - done), size), dtype=np.int32)
-        picks.sort()
-        top = logs[picks]
+        # Sums of exponentials, over their total, are uniform variables that are already in order.
+        sums = rng.standard_exponential((min(batch, resamples - done), size + 1)).cumsum(axis=1)
+        top = logs.take((sums[:, :-1] * (logs.size / sums[:, -1:])).astype(np.intp), mode="clip")
         means = running_excess(top[:, :-1] - top[:, 1:])
         statistic = running_variance(means) - means**2
         total += np.einsum("ij,ij->j", statistic, statistic)

@@ -108,7 +108,9 @@ class TailEstimate(Result):
 
 def tail_fields(losses: Array, ranks: Ranks, **estimates: ArrayLike) -> dict[str, Values]:
     """Gather the fields of a `TailEstimate`: scalars at one k, arrays along a path."""
-    varying = {"k": ranks, "threshold": losses[ranks], **estimates}
+    varying = {"k": ranks, **estimates}
+    if "threshold" not in varying:
+        varying["threshold"] = losses[ranks]
     shaped = {name: unwrap(np.reshape(value, ranks.shape)) for name, value in varying.items()}
     return {"n": losses.size, "_losses": losses, **shaped}
 
