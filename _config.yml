@@ -38,6 +38,8 @@ sphinx:
   config:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst  # checks display as Markdown tables with formulas
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     autodoc_typehints: none
@@ -47,12 +49,17 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     latex_additional_files: [booktools/latex/bbm.sty]
+    latex_domain_indices: false
     latex_table_style: [booktabs]
     latex_elements:
       papersize: a4paper
-      fvset: '\fvset{fontsize=\footnotesize}'
+      extraclassoptions: openany
+      figure_align: H
+      fvset: '\fvset{fontsize=\fontsize{7.5}{9}\selectfont}'
+      maketitle: '\sphinxmaketitle\newcolumntype{T}{L}\global\tymin=45pt'  # unjustified, readable cells
     html_static_path: [booktools/static]
     html_css_files: [tailbook.css]
+    html_show_search_summary: false  # a browser will not fetch them from file://
     html_title: tailbook
     html_theme_options:
       navbar_persistent: []  # the default adds a second search box and breaks the phone menu

@@ -1,4 +1,5 @@
 import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import settings
@@ -20,6 +21,12 @@ def wiggly():
     """The deterministic sample of reference/premium_estimates.csv."""
     i = np.arange(1, 2001)
     return ((i / 2001) ** -0.6 - 1) * (1 + 0.1 * np.sin(i))
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
 
 
 @pytest.fixture

@@ -10,12 +10,6 @@ def ax():
     return plt.subplots()[1]
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 @pytest.mark.parametrize(
     "draw",
     [

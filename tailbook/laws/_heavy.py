@@ -90,6 +90,14 @@ class Student(Family):
         constant = np.log(df) / 2 + special.betaln(df / 2, 0.5)
         return -(df + 1) / 2 * log1pexp(2 * np.log(np.abs(z)) - np.log(df)) - constant
 
+    def ilogsf(self, log_p: Array) -> Array:
+        # scipy 1.15 inverts this tail to only ten digits, so take a Newton step from there.
+        z = super().ilogsf(log_p)
+        near = (log_p > -31) & (log_p < -1e-13) & np.isfinite(z)
+        logs = self.logsf(z[near])
+        z[near] += (logs - log_p[near]) * np.exp(logs - self.logpdf(z[near]))
+        return z
+
 
 class HallWeiss(Family):
     low = 1.0

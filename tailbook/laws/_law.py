@@ -88,7 +88,7 @@ class Law:
 
     @property
     def domain(self) -> str:
-        """The domain of attraction: ``"frechet"``, ``"gumbel"`` or ``"weibull"``."""
+        """The domain of attraction, which is ``"frechet"``, ``"gumbel"`` or ``"weibull"``."""
         if isinstance(self.tail, GumbelTail):
             return "gumbel"
         return "frechet" if np.isinf(self.support()[1]) else "weibull"

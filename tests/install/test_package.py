@@ -33,6 +33,6 @@ def test_the_tests_pass_on_the_lowest_versions(new_environment, wheel):
     shutil.copytree(ROOT / "tests", user.folder / "tests")
     shutil.copy(ROOT / "pyproject.toml", user.folder)
     # Old libraries use features that the newest of their own dependencies have deprecated.
-    theirs = [f"-Wignore::DeprecationWarning:{name}" for name in ("matplotlib", "dateutil")]
-    report = user.run("-m", "pytest", "-q", "tests", "--ignore=tests/book", *theirs)
+    warnings = "filterwarnings=error\nignore::DeprecationWarning:(matplotlib|dateutil|pyparsing).*"
+    report = user.run("-m", "pytest", "-q", "tests", "--ignore=tests/book", "-o", warnings)
     assert " passed" in report
