@@ -41,7 +41,7 @@ class Slider:
         )
         control = (
             f'<input type="range" min="0" max="{len(self._frames) - 1}" value="{self._start}" '
-            f'autocomplete="off" oninput="{_SWITCH}" style="width: 45%; vertical-align: middle">'
+            f'autocomplete="off" oninput="{_SWITCH}" style="width: 11em; vertical-align: middle">'
         )
         shown = f"<output>{self._values[self._start]}</output>"
         panel = f"<p><label>{label} {control}</label> {shown}</p>"
