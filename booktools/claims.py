@@ -76,11 +76,6 @@ def _audit(app: Sphinx, env: BuildEnvironment) -> None:
                 _LOG.warning("claim %s is listed in %s but no cell shows it", claim, _REGISTER)
 
 
-def _unexecuted_claim(app: Sphinx, env: BuildEnvironment, node: Any, text: nodes.Element) -> Any:
-    """In a preview, let a link to a check on an unexecuted page stand as plain text."""
-    return text if previewed_page() and node["reftarget"].startswith("claim-") else None
-
-
 def _in_order(app: Sphinx) -> list[dict[str, Any]]:
     by_id = {check["id"]: check for check in _checks(app.env)}
     return [by_id[claim] for claim in _registered(app) if claim in by_id]
@@ -142,6 +137,5 @@ def connect(app: Sphinx) -> None:
     app.add_directive("claims-table", _ClaimsTable)
     app.connect("doctree-read", _collect)
     app.connect("env-check-consistency", _audit)
-    app.connect("missing-reference", _unexecuted_claim)
     app.connect("doctree-resolved", _fill_tables)
     app.connect("build-finished", _write_json)

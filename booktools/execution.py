@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from myst_nb.core.execute.inline import NotebookClientInline
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -40,6 +41,16 @@ def _outdated(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
     return [page] if page else sorted(env.found_docs)
 
 
+def _unexecuted_target(app: Sphinx, env: BuildEnvironment, node: Any, text: nodes.Element) -> Any:
+    """In a preview, let a link to a check or figure on an unexecuted page stand as plain text."""
+    page, label = previewed_page(), node["reftarget"]
+    if page is None:
+        return None
+    sources = (Path(env.doc2path(other)).read_text("utf-8") for other in env.found_docs - {page})
+    expected = label.startswith("claim-") or any(f"name: {label}\n" in s for s in sources)
+    return text if expected else None
+
+
 def _evaluate(client: NotebookClientInline, expression: str) -> list[Any]:
     # IPython hides the value of an expression if the last cell ended in a semicolon, as figure
     # cells do. Displaying the value gets round that.
@@ -50,3 +61,4 @@ def connect(app: Sphinx) -> None:
     NotebookClientInline.eval_variable = _evaluate
     app.connect("config-inited", _prepare)
     app.connect("env-get-outdated", _outdated)
+    app.connect("missing-reference", _unexecuted_target)

@@ -27,6 +27,18 @@ claims.reproduced("demo/sum-1.1", "Two and two.", claims.close("sum", routines.S
 ```
 The sum is {eval}`f"{routines.SUM:.3f}"`.
 """
+FIGURE = """
+```{code-cell} ipython3
+---
+mystnb:
+  figure:
+    name: fig-line
+    caption: A line.
+---
+import matplotlib.pyplot as plt
+plt.plot([0, 1]);
+```
+"""
 
 
 @pytest.fixture
@@ -112,3 +124,12 @@ def test_a_preview_executes_only_its_page(book):
     (book / "chapters/routines.py").write_text("raise RuntimeError\n")
     status, log = build(book, TAILBOOK_PAGE="chapters/index.md")
     assert status == 0, log
+
+
+@pytest.mark.parametrize(("label", "builds"), [("fig-line", True), ("fig-lin", False)])
+def test_a_preview_may_cite_a_figure_that_another_page_draws(book, label, builds):
+    (book / "chapters/sums.md").write_text(HEADER + FIGURE)
+    (book / "chapters/index.md").write_text(f"# Index\n\nSee {{numref}}`{label}`.\n")
+    status, log = build(book, TAILBOOK_PAGE="chapters/index.md")
+    assert (status == 0) == builds, log
+    assert (f"undefined label: '{label}'" in log) != builds
