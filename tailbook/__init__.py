@@ -5,6 +5,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from . import aggregation, claims, datasets, deflation, distortions, laws, premiums, studies
+from ._compound import Compound
 from ._display import typeset
 from ._errors import ConvergenceError, TailWarning
 from ._notebook import use_book_style
@@ -16,10 +17,14 @@ from .aggregation import (
     IndependentCopula,
     Portfolio,
     Scenarios,
+    StudentCopula,
 )
 from .deflation import Product, ScaleMixture
 from .estimation import (
+    block_maxima,
+    decluster,
     epd,
+    extremal_index,
     fit_gev,
     fit_gpd,
     hill,
@@ -27,6 +32,7 @@ from .estimation import (
     mean_excess,
     moment,
     select_k,
+    tail_dependence,
     weibull_tail,
 )
 from .premiums import premium, premium_path
@@ -38,6 +44,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Compound",
     "ConvergenceError",
     "CountermonotoneCopula",
     "FGMCopula",
@@ -48,14 +55,18 @@ __all__ = [
     "Product",
     "ScaleMixture",
     "Scenarios",
+    "StudentCopula",
     "TailProbability",
     "TailWarning",
     "aggregation",
+    "block_maxima",
     "claims",
     "datasets",
+    "decluster",
     "deflation",
     "distortions",
     "epd",
+    "extremal_index",
     "fit_gev",
     "fit_gpd",
     "hill",
@@ -70,6 +81,7 @@ __all__ = [
     "read_losses",
     "select_k",
     "studies",
+    "tail_dependence",
     "typeset",
     "use_book_style",
     "weibull_tail",

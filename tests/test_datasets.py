@@ -15,6 +15,10 @@ import tailbook as tb
         ("bmw", (6146,)),
         ("siemens", (6146,)),
         ("returns", (6146, 2)),
+        ("wavesurge", (2894, 2)),
+        ("maxtemp", (46,)),
+        ("clemson", (33148,)),
+        ("sp500", (16607,)),
     ],
 )
 def test_each_set_loads_with_units_and_credit(name, shape):
@@ -22,6 +26,12 @@ def test_each_set_loads_with_units_and_credit(name, shape):
     assert data.shape == shape
     assert data.attrs["units"]
     assert "GPL" in data.attrs["credit"]
+
+
+def test_a_source_that_starts_with_its_newest_row_is_put_in_order_of_time():
+    index = tb.datasets.load("sp500")
+    assert index.index.is_monotonic_increasing
+    assert (str(index.index[0].date()), index.iloc[0]) == ("1950-01-03", 16.66)
 
 
 def test_an_unknown_name_lists_the_known_ones():

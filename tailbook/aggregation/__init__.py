@@ -1,18 +1,30 @@
 """Sums and weighted order statistics of dependent risks."""
 
 from ._allocation import Allocation
-from ._asymptotics import Approximation, dominant_tail, single_jump
-from ._copulas import Copula, CountermonotoneCopula, FGMCopula, GaussianCopula, IndependentCopula
-from ._diagnostics import (
+from ._copulas import (
+    Copula,
+    CountermonotoneCopula,
+    FGMCopula,
+    GaussianCopula,
+    IndependentCopula,
+    StudentCopula,
+)
+from ._engine import Scenarios
+from ._papers import (
+    Approximation,
     HashorvaLiConditions,
     MitraResnickConditions,
+    OptimalWeights,
+    RandomVarianceLognormal,
+    TwoStageRule,
+    dominant_tail,
     hashorva_li_conditions,
     mitra_resnick_conditions,
+    optimal_weights,
+    single_jump,
+    two_stage_weights,
 )
-from ._optimise import OptimalWeights, TwoStageRule, optimal_weights, two_stage_weights
 from ._portfolio import Portfolio, ValueAtRisk
-from ._random_variance import RandomVarianceLognormal
-from ._scenarios import Scenarios
 
 __all__ = [
     "Allocation",
@@ -28,6 +40,7 @@ __all__ = [
     "Portfolio",
     "RandomVarianceLognormal",
     "Scenarios",
+    "StudentCopula",
     "TwoStageRule",
     "ValueAtRisk",
     "dominant_tail",

@@ -19,15 +19,13 @@ from .._arguments import (
 )
 from .._errors import warn
 from .._results import Result, TailProbability, result, tail_probability
-from ..laws._law import Law, as_law, quietly
-from . import _allocation, _quantile
-from . import _simulation as engine
+from ..laws import Law, as_law
+from ..numerics import quietly
+from . import _allocation
+from . import _engine as engine
 from ._allocation import Allocation
 from ._copulas import MOST_RISKS, Copula, IndependentCopula
-from ._model import Margins, Model, TabledMargins
-from ._pair import Exact, combine
-from ._scenarios import RandomVector
-from ._scores import tabulate
+from ._engine import Exact, Margins, Model, RandomVector, TabledMargins, combine, tabulate
 
 _MOST_QUADRATURES = 200
 
@@ -256,9 +254,9 @@ class Portfolio:
     ) -> ValueAtRisk:
         rtol, budget = as_positive(rtol, "rtol"), as_count(budget, "budget")
         if self._exact(1.0, None) is None:
-            value, error, method = _quantile.by_simulation(self._model(), p, rtol, budget, rng)
+            value, error, method = engine.by_simulation(self._model(), p, rtol, budget, rng)
             return ValueAtRisk(value=value, value_se=error, method=method)
-        value = _quantile.by_quadrature(self._model(), lambda x: self.tail(x).log_probability, p)
+        value = engine.by_quadrature(self._model(), lambda x: self.tail(x).log_probability, p)
         return ValueAtRisk(value=value, value_se=1e-10 * abs(value), method="quadrature")
 
     def allocate(
@@ -292,7 +290,8 @@ class Portfolio:
         if (q is None) == (threshold is None):
             raise ValueError("give exactly one of q and threshold.")
         members = _allocation.as_group(group, self.weights.size)
-        index, generator = _allocation.tail_index(self), as_generator(rng)
+        tables = {i: self._tables[i] for i in self._held}
+        index, generator = _allocation.tail_index(tables), as_generator(rng)
         rtol, budget = as_positive(rtol, "rtol"), as_count(budget, "budget")
         if q is None:
             level, error = as_number(threshold, "threshold"), 0.0
@@ -304,7 +303,8 @@ class Portfolio:
         table[:, self._held], shifts[self._held] = _allocation.conditional_means(
             self._model(), level, error, index, rtol, budget, generator
         )
-        return _allocation.summarise(self, table, members, level, shifts)
+        obstacle = _allocation.obstacle_to_bounds(tables.values(), self._dependence)
+        return _allocation.summarise(table, shifts, members, level, self._log_tails, obstacle)
 
     @quietly
     def _log_tails(self, level: float) -> Array:

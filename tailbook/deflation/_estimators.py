@@ -6,8 +6,7 @@ from numpy.typing import ArrayLike
 from .._arguments import Array, Values, as_negative, as_positive, check_choice, unwrap
 from .._errors import warn
 from .._results import Result, result
-from ..estimation import epd, weibull_tail
-from ..estimation._sample import descending
+from ..estimation import descending, epd, weibull_tail
 from ._expansions import weibull_type_terms
 
 _TAILS = ("heavy", "weibull-type")

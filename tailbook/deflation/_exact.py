@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._arguments import Array
-from ..laws._law import Law, quietly
-from ..numerics.quadrature import LogIntegrand, log_integral
+from ..laws import Law
+from ..numerics import LogIntegrand, log_integral, quietly
 
 _HUGE = 1e305
 

@@ -11,7 +11,7 @@ from .._arguments import Array, Values, unwrap
 from .._errors import warn
 from .._results import Result, result
 from ..laws import GumbelTail, Law, PowerTail
-from ..numerics.roots import bisect
+from ..numerics import bisect
 from ._exact import log_moment
 
 Terms = tuple[Array, Array]  # the log of the first order, and the relative correction

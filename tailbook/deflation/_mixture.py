@@ -8,12 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._arguments import Array, Seed, Values, as_generator, as_number, as_points
-from ..laws import Law, PowerTail
-from ..laws._bounded import Beta
-from ..laws._family import Family
-from ..laws._law import make_law
-from ..laws._scipy import Placed
-from ..numerics.special import log1mexp, log_difference
+from ..laws import Beta, Family, Law, Placed, PowerTail, make_law
+from ..numerics import log1mexp, log_difference
 from ._product import Product
 
 _NODES, _WEIGHTS = legendre.leggauss(4)

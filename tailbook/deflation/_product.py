@@ -9,8 +9,8 @@ from scipy.optimize import elementwise
 from .._arguments import Array, Seed, Values, as_generator, as_points, as_probabilities, unwrap
 from .._errors import ConvergenceError, warn
 from .._results import TailProbability, tail_probability
-from ..laws._law import Law, as_law, quietly
-from ..numerics.quadrature import attainable
+from ..laws import Law, as_law
+from ..numerics import attainable, quietly
 from ._exact import log_product_tail
 from ._expansions import THEOREMS, Expansion, expansion
 
@@ -94,8 +94,9 @@ class Product:
                 f"support, at x={points[np.isnan(value)].flat[0]:g}; check the laws."
             )
         self.risk._warn_if_inaccurate(points / self._factor.support()[1])
-        if self.deflator._placed.family.stray:
-            warn(f"the deflator {self.deflator} is not accurate: {self.deflator._cause()}")
+        family = self.deflator._placed.family
+        if family.stray:
+            warn(f"the deflator {self.deflator} is not accurate: {family.cause()}")
         missed = error > np.maximum(_TOLERANCE, 10 * attainable(value, 0))
         if missed.any():
             warn(

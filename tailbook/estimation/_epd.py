@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Array, Values, as_negative
 from .._results import result
-from ..numerics.roots import bisect
+from ..numerics import bisect
 from ._health import inspected
 from ._running import running_excess
 from ._sample import Ranks, choose_ranks, descending, log_spacings

@@ -6,8 +6,7 @@ from numpy.typing import ArrayLike
 from .._arguments import Array, Values, as_points, as_probabilities, unwrap
 from .._errors import ConvergenceError, silenced, warns_once
 from .._results import Interval, Result, result, wald_interval
-from ..numerics.roots import local_minimum, root_of_increasing
-from ..numerics.special import log1mexp
+from ..numerics import local_minimum, log1mexp, root_of_increasing
 from . import _health as health
 from . import _likelihood as ml
 from ._interval_likelihood import IntervalLikelihood

@@ -9,7 +9,7 @@ from scipy import special
 from .._arguments import Array, Values
 from .._errors import ConvergenceError
 from .._results import normal_radius
-from ..numerics.roots import first_crossing, local_minimum, root_of_increasing
+from ..numerics import first_crossing, local_minimum, root_of_increasing
 from . import _likelihood as ml
 
 

@@ -14,9 +14,7 @@ from scipy import interpolate, special
 from .._arguments import Array, Values
 from .._errors import ConvergenceError, silenced
 from .._results import normal_radius
-from ..numerics.newton import Cost, derivatives, minimise
-from ..numerics.roots import first_crossing
-from ..numerics.special import log1mexp, log_difference
+from ..numerics import Cost, derivatives, first_crossing, log1mexp, log_difference, minimise
 from . import _likelihood as ml
 from ._records import Records
 from ._tail import gpd_hazard, gpd_quantile

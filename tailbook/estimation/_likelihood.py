@@ -17,8 +17,7 @@ from scipy import optimize, special
 from .._arguments import Array, Values, as_level, as_number, check_choice
 from .._errors import ConvergenceError, warn
 from .._results import Interval, normal_radius
-from ..numerics.roots import first_crossing
-from ..numerics.special import log1p_ratio
+from ..numerics import first_crossing, log1p_ratio
 
 LEAST_SIZE = 10
 BEND_RANGE = (-25.0, 200.0)

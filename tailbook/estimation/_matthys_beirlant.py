@@ -6,7 +6,7 @@ from scipy import special
 
 from .._arguments import Array
 from .._errors import ConvergenceError, warn
-from ..numerics.roots import root_of_increasing
+from ..numerics import root_of_increasing
 from ._health import inspected
 from ._sample import Ranks, choose_ranks, descending
 from ._tail import ParetoEstimate, tail_fields

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Array, Values
-from ..numerics.sorting import ascending
 
 Ranks = NDArray[np.intp]
 
@@ -42,7 +41,7 @@ def descending(x: ArrayLike) -> Array:
     values = as_floats(x)
     if values.size == 0:
         raise ValueError("the sample is empty; pass at least a few losses.")
-    losses = ascending(values)[::-1]
+    losses = np.sort(values)[::-1]
     if not (np.isfinite(losses[0]) and np.isfinite(losses[-1])):
         kind, test = ("NaN", np.isnan) if np.isnan(losses[0]) else ("infinite", np.isinf)
         where = np.flatnonzero(test(values))

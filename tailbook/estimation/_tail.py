@@ -1,15 +1,19 @@
 """What every estimate from the k largest losses can do: give probabilities and quantiles."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
-from .._arguments import Array, Values, as_points, as_probabilities, unwrap
+from .._arguments import Array, Seed, Values, as_points, as_probabilities, unwrap
 from .._errors import warn
 from .._results import Interval, Result, result, wald_interval
-from ..numerics.special import log1p_ratio
+from ..laws import Law, Placed, make_law
+from ..numerics import log1p_ratio
 from ._records import ProductLimit
 from ._sample import Ranks, count_above
+from ._spliced import Spliced
 
 
 def gpd_hazard(z: Values, gamma: Values) -> Array:
@@ -117,6 +121,12 @@ class TailEstimate(Result):
         """Return the quantile, or value at risk, at level q: the same as ``isf(1 - q)``."""
         return self.isf(1 - as_probabilities(q, "q"))
 
+    def _as_law(self) -> Law:
+        raise TypeError(
+            f"this {type(self).__name__} cannot be priced or used as a law; pass one fit with a "
+            "Pareto tail, such as fit_gpd(x, threshold=10) or hill(x, k=100)."
+        )
+
     def _observed(self) -> tuple[Array, Array, Array]:
         """Return what a diagnostic plot shows, as `plotting_points` does."""
         return plotting_points(self._losses[: self.k], self._body, self.threshold)
@@ -188,3 +198,26 @@ class ParetoEstimate(IndexEstimate):
 
     def _level(self, hazard: Array) -> Array:
         return self.threshold + self.scale * gpd_quantile(hazard, self.gamma)
+
+    def _as_law(self) -> Law:
+        return super()._as_law() if np.ndim(self.k) else self._law
+
+    @cached_property
+    def _law(self) -> Law:
+        if self._body is None:
+            levels, counts = np.unique(self._losses[self.k :], return_counts=True)
+            steps = 1 - np.append(0, np.cumsum(counts)) / self.n
+        else:
+            count = self._body.count(self.threshold)
+            levels, steps = self._body.levels[:count], self._body.steps[: count + 1]
+        above = Law(stats.genpareto(self.gamma, self.threshold, self.scale))
+        name = f"the {self.method} fit above {self.threshold:g}"
+        return make_law(Placed(Spliced(levels, steps, above)), name)
+
+    def support(self) -> tuple[float, float]:
+        """Return the least loss and the upper endpoint of the fitted tail."""
+        return self._as_law().support()
+
+    def rvs(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Array:
+        """Draw from the observed losses up to the threshold, and from the fitted tail above it."""
+        return self._as_law().rvs(size, rng=rng)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Array, Values
 from .._results import Interval, result, wald_interval
-from ..numerics.roots import bisect
+from ..numerics import bisect
 from ._health import inspected
 from ._sample import choose_ranks, descending, log_spacings
 from ._tail import TailEstimate, tail_fields

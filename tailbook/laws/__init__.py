@@ -29,6 +29,15 @@ from ._catalogue import (
 from ._constants import GumbelTail, PowerTail, WeibullType
 from ._law import Law
 
+# isort: split
+# What the package's other folders use. Only the names in __all__ are public.
+from ._bounded import Beta as Beta
+from ._family import LOG_TINY as LOG_TINY
+from ._family import Family as Family
+from ._law import as_law as as_law
+from ._law import make_law as make_law
+from ._scipy import Placed as Placed
+
 __all__ = [
     "GumbelTail",
     "Law",

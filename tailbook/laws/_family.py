@@ -11,8 +11,7 @@ import numpy as np
 
 from .._arguments import Array, Values
 from .._errors import silenced, warn
-from ..numerics.quadrature import attainable, log_integral
-from ..numerics.roots import bisect
+from ..numerics import attainable, bisect, log_integral
 from ._constants import GumbelTail, PowerTail, WeibullType
 
 # Below this, exp() is close to leaving the range of doubles.
@@ -36,6 +35,23 @@ class Family:
     # Whether its formulas are the package's own, and whether logpdf is a formula at all.
     listed = True
     exact_density = True
+    # Without a density, a family needs only `logsf` and `ilogsf`, and both must be quick.
+    has_density = True
+    # The relative error of a probability beyond which a family that is not listed warns.
+    tolerance = 1e-7
+    # The ascending places that have a probability of their own, and those probabilities.
+    atoms: tuple[Array, Array] = (np.empty(0), np.empty(0))
+
+    def cause(self) -> str:
+        """Say why the family may be inaccurate, and what to do."""
+        if self.stray:
+            return (
+                f"a probability of {self.stray:.1g} is not where its density puts it; check that "
+                "_pdf integrates to 1 over the support, and give the law a _cdf that matches it."
+            )
+        if not self.exact_density:
+            return "it has no formula for its density; give the law a _logpdf method."
+        return "its density is too rough, or loses its digits far out; give it an exact _logpdf."
 
     @property
     def stray(self) -> float:
@@ -95,7 +111,7 @@ class Family:
         return z
 
     def logsf_anywhere(self, z: Array) -> Array:
-        inside = (z > self.low) & (z < self.high)
+        inside = (z >= self.low if self.atoms[0].size else z > self.low) & (z < self.high)
         if inside.all():
             return self.logsf(z)
         value = np.where(z <= self.low, 0.0, -np.inf)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special, stats
 
 from .._arguments import Array
-from ..numerics.special import log1mexp, log1pexp
+from ..numerics import log1mexp, log1pexp
 from ._bounded import log_beta_cdf
 from ._constants import PowerTail
 from ._family import Family

@@ -11,14 +11,10 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Array, Seed, Values, as_generator, as_number, as_points, unwrap
 from .._errors import warn
-from ..numerics.special import log1mexp
+from ..numerics import log1mexp, quietly
 from ._constants import GumbelTail, PowerTail, WeibullType
 from ._derived import Above
 from ._scipy import Placed, describe, freeze, recognise
-
-quietly = np.errstate(all="ignore")
-# The relative error of a probability beyond which a law outside the catalogue warns.
-TOLERANCE = 1e-7
 
 
 def _closed_probabilities(values: ArrayLike, name: str) -> Array:
@@ -72,6 +68,9 @@ class Law:
     _name: str
     _frozen: Any
     _tail: PowerTail | GumbelTail | None
+
+    def _as_law(self) -> "Law":
+        return self
 
     def __repr__(self) -> str:
         return self._name
@@ -166,6 +165,11 @@ class Law:
         return loc + scale * _where_inside(inside, family.ilogsf, np.asarray(log_p), ends)
 
     @property
+    def _atoms(self) -> tuple[Array, Array]:
+        family, loc, scale = self._placed
+        return loc + scale * family.atoms[0], family.atoms[1]
+
+    @property
     def _landmarks(self) -> Array:
         return self._placed.loc + self._placed.scale * self._placed.family.landmarks
 
@@ -174,18 +178,6 @@ class Law:
         """Return the log of the absolute error of either tail."""
         family, z = self._placed.family, np.asarray(self._standard(np.asarray(x)))
         return _where_inside((z > family.low) & (z < family.high), family.log_doubt, z, -np.inf)
-
-    def _cause(self) -> str:
-        """Say why an unlisted law is inaccurate, and what to do."""
-        family = self._placed.family
-        if family.stray:
-            return (
-                f"a probability of {family.stray:.1g} is not where its density puts it; check that "
-                "_pdf integrates to 1 over the support, and give the law a _cdf that matches it."
-            )
-        if not family.exact_density:
-            return "it has no formula for its density; give the law a _logpdf method."
-        return "its density is too rough, or loses its digits far out; give it an exact _logpdf."
 
     @quietly
     def _warn_if_inaccurate(self, x: Array, log_p: Array | None = None) -> None:
@@ -196,7 +188,7 @@ class Law:
         log_p = self._logsf(x) if log_p is None else log_p
         inside = (x > low) & (x < high)
         deep = x[inside & (log_p < family.density_floor / 2)]
-        if not family.stray and np.any(~(self._logpdf(deep) > family.density_floor)):
+        if deep.size and not family.stray and np.any(~(self._logpdf(deep) > family.density_floor)):
             lost = deep[self._logsf(deep) < family.density_floor / 2]
             if lost.size:
                 warn(
@@ -206,9 +198,9 @@ class Law:
                 return
         # Next to an endpoint, the rounding of x itself moves the probability as much.
         rounding = 100 * np.spacing(abs(x)) / np.minimum(x - low, high - x)
-        doubtful = inside & (self._log_doubt(x) > log_p + np.log(TOLERANCE + rounding))
+        doubtful = inside & (self._log_doubt(x) > log_p + np.log(family.tolerance + rounding))
         if doubtful.any():
-            warn(f"{self} is not accurate at {x[doubtful].flat[0]:g}: {self._cause()}")
+            warn(f"{self} is not accurate at {x[doubtful].flat[0]:g}: {family.cause()}")
 
     def logsf(self, x: ArrayLike) -> Values:
         """Return log P(X > x)."""
@@ -322,7 +314,7 @@ def make_law(placed: Placed, name: str, frozen: Any = None) -> Law:
 @quietly
 def as_law(law: Any, role: str) -> Law:
     """Return the argument as a `Law`. `role` names it in an error."""
-    if isinstance(law, Law):
-        return law
+    if hasattr(law, "_as_law"):
+        return law._as_law()
     frozen = freeze(law, role)
     return make_law(recognise(frozen), describe(frozen), frozen)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 from .._arguments import Array
-from ..numerics.special import log1mexp, log1pexp
+from ..numerics import log1mexp, log1pexp
 from ._constants import GumbelTail, Term, WeibullType, shifted
 from ._family import Family
 

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arguments import Array
-from ..numerics.quadrature import attainable, log_panels
-from ..numerics.special import log_difference
+from ..numerics import attainable, log_difference, log_panels
 
 # Panels below this log-mass are left rough, so sums are good down to about DEEPEST + 40.
 DEEPEST = -770.0

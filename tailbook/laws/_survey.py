@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._arguments import Array
-from ..numerics.special import log1mexp, log_difference
+from ..numerics import log1mexp, log_difference
 from ._family import Family
 from ._ray import Ray, running
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from .._arguments import Array
-from ..numerics.special import log1mexp
+from ..numerics import log1mexp
 from ._family import LOG_TINY, Family
 from ._ray import DEEPEST
 from ._survey import Survey

@@ -9,8 +9,7 @@ from scipy import special
 
 from .._arguments import Array, as_level, as_points, check_choice
 from .._errors import warns_once
-from ..estimation import GEVFit, GPDFit, TailEstimate
-from ..estimation._sample import descending
+from ..estimation import GEVFit, GPDFit, TailEstimate, descending
 from ._style import DATA, axes, line_with_band
 
 Fit = TailEstimate | GEVFit

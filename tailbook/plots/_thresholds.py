@@ -11,9 +11,7 @@ from .. import estimation
 from .._errors import ConvergenceError, silenced, warn, warns_once
 from .._results import wald_interval
 from ..estimation import _health as health
-from ..estimation._gpd import rounding_effect
-from ..estimation._records import as_records
-from ..estimation._sample import count_above, descending
+from ..estimation import as_records, count_above, descending, rounding_effect
 from ._style import axes, line_with_band
 
 _LABELS = {"gamma": r"estimate of $\gamma$", "theta": r"estimate of $\theta$"}

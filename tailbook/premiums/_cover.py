@@ -9,9 +9,8 @@ from scipy import special
 from .._arguments import Array, Values, as_number, as_positive
 from .._errors import warn
 from ..distortions import Distortion, custom
-from ..estimation import ParetoEstimate
-from ..estimation._tail import gpd_hazard
-from ..numerics.quadrature import log_integral
+from ..estimation import ParetoEstimate, gpd_hazard
+from ..numerics import log_integral
 
 
 def _growth_integral(rate: Values, start: Values, stop: Values) -> Array:

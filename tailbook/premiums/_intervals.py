@@ -9,7 +9,7 @@ from .._arguments import Array
 from .._errors import warn
 from .._results import Interval, normal_radius, wald_interval
 from ..estimation import GPDFit, ParetoEstimate, moment
-from ..numerics.roots import bisect
+from ..numerics import bisect
 from ._cover import Cover
 from ._threshold import starting_k
 from ._variances import hill_variance, matthys_beirlant_variance

@@ -7,10 +7,8 @@ import numpy as np
 from .._arguments import Array
 from .._errors import silenced, warn
 from ..distortions import Distortion
-from ..laws._family import LOG_TINY
-from ..laws._law import TOLERANCE, Law, quietly
-from ..numerics.quadrature import log_integral
-from ..numerics.special import log1mexp
+from ..laws import LOG_TINY, Law
+from ..numerics import log1mexp, log_integral, quietly
 from ._cover import Cover
 
 _FAR = 1e280
@@ -140,12 +138,12 @@ def law_premium(law: Law, cover: Cover) -> float:
         )
     value = float(cover.payment(centre)) + above - below
     if family.stray:
-        warn(f"the premium of {law} may be wrong: {law._cause()}")
+        warn(f"the premium of {law} may be wrong: {family.cause()}")
     elif np.isinf(value):
         if error + more == np.inf:
-            warn(f"the premium of {law} seems infinite, but that is not certain: {law._cause()}")
-    elif not error + more <= (1e-8 if family.listed else TOLERANCE) * max(abs(value), above):
-        cause = "." if family.listed else f": {law._cause()}"
+            warn(f"the premium of {law} seems infinite, but that is not certain: {family.cause()}")
+    elif not error + more <= (1e-8 if family.listed else family.tolerance) * max(abs(value), above):
+        cause = "." if family.listed else f": {family.cause()}"
         warn(f"the premium of {law} may be off by {error + more:.1g}{cause}")
     elif above == 0 and np.isfinite(cover.low):
         law._warn_if_inaccurate(np.array([centre]))

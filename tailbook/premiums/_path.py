@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._arguments import Array, as_level, check_choice
 from .._errors import ConvergenceError, warn, warns_once
 from .._results import Interval, Result, result
-from ..estimation._sample import Ranks, as_ranks, count_above, descending
+from ..estimation import Ranks, as_ranks, count_above, descending
 from ._cover import as_cover
 from ._premium import ESTIMATORS, Premium, price
 

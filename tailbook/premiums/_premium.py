@@ -8,10 +8,17 @@ import numpy as np
 from .._arguments import Array, as_level, check_choice
 from .._errors import warns_once
 from .._results import Interval, Result, result
-from ..estimation import GPDFit, ParetoEstimate, fit_gpd, hill, matthys_beirlant, select_k
-from ..estimation._health import notice_faults
-from ..estimation._sample import descending
-from ..laws._law import Law, as_law
+from ..estimation import (
+    GPDFit,
+    ParetoEstimate,
+    descending,
+    fit_gpd,
+    hill,
+    matthys_beirlant,
+    notice_faults,
+    select_k,
+)
+from ..laws import Law, as_law
 from . import _intervals
 from ._cover import Cover, as_cover
 from ._law import law_premium
@@ -161,7 +168,7 @@ def premium(
     """
     check_choice(method, [*ESTIMATORS, "empirical"], "method")
     cover = as_cover(g, attachment, limit)
-    if isinstance(x, Result) and not hasattr(x, "rvs"):
+    if isinstance(x, Result):
         if not isinstance(x, ParetoEstimate) or np.ndim(x.k):
             raise TypeError(
                 f"this {type(x).__name__} cannot be priced; pass one fit with a Pareto tail, such "

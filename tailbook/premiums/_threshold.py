@@ -4,8 +4,7 @@ import numpy as np
 
 from .._arguments import Array
 from .._errors import ConvergenceError, silenced
-from ..estimation import GPDFit, fit_gpd
-from ..estimation._sample import count_above
+from ..estimation import GPDFit, count_above, fit_gpd
 
 _LEAST_K = 20
 _CRITICAL_SCORE = 3.0

@@ -5,7 +5,8 @@ from scipy import integrate, stats
 from support import reference, row_id
 
 import tailbook as tb
-from tailbook.aggregation import RandomVarianceLognormal, _simulation
+from tailbook.aggregation import RandomVarianceLognormal
+from tailbook.aggregation._engine import _simulation
 
 CASES = cases()
 

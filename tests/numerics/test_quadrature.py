@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from tailbook.numerics.quadrature import log_integral
+from tailbook.numerics import log_integral
 
 
 def test_singular_and_sharply_peaked_beta_integrals():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tailbook.numerics.roots import bisect, first_crossing, local_minimum, root_of_increasing
+from tailbook.numerics import bisect, first_crossing, local_minimum, root_of_increasing
 
 
 def test_bisect_finds_the_exact_double_in_an_infinite_bracket():

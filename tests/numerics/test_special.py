@@ -1,7 +1,7 @@
 import mpmath
 import pytest
 
-from tailbook.numerics.special import log1mexp, log1p_ratio
+from tailbook.numerics import log1mexp, log1p_ratio
 
 
 @pytest.mark.parametrize("order", [0, 1, 2])

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._arguments import Array, as_number, as_points
-from .._errors import warn
-from ..laws._law import as_law
-from ..numerics.quadrature import log_integral
+from ..._arguments import Array, as_number, as_points
+from ..._errors import warn
+from ...laws import as_law
+from ...numerics import log_integral
 from ._scores import REACH, Scores
 
 

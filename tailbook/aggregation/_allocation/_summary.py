@@ -1,22 +1,15 @@
-"""The expected loss of each risk, given that the total is beyond its value at risk."""
-
-from __future__ import annotations
+"""An allocation as a result, with the bounds of Hashorva and Li."""
 
 import numbers
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
-from .._arguments import Array, Values
-from .._errors import warn
-from .._results import Result, result
-from ..laws._law import quietly
-from . import _simulation as engine
-from ._model import Model
-
-if TYPE_CHECKING:
-    from ._portfolio import Portfolio
+from ..._arguments import Array, Values
+from ..._results import Result, result
+from ...numerics import quietly
+from .._copulas import Dependence
+from .._engine import Scores
 
 
 @result
@@ -77,100 +70,28 @@ def as_group(group: Iterable[int] | int | None, size: int) -> tuple[int, ...]:
     return tuple(int(member) for member in members)
 
 
-def _indices(portfolio: Portfolio) -> dict[int, float]:
-    laws, tables = portfolio.margins, portfolio._tables
-    return {
-        i: tables[i].local_index(15) if laws[i]._tail is None else laws[i].gamma
-        for i in portfolio._held
-    }
-
-
-def tail_index(portfolio: Portfolio) -> float:
-    """Return the largest extreme value index of a margin, refusing an infinite mean."""
-    indices = _indices(portfolio)
-    for i, index in indices.items():
-        if max(index, portfolio._tables[i].local_index(7, -1)) > 1 - 1e-4:
-            raise ValueError(
-                f"margin {i}, {portfolio.margins[i]}, has an infinite mean, so its expected loss "
-                "cannot be allocated; cap the risk, or use value_at_risk."
-            )
-    index = max(indices.values())
-    if index > 0.97:
-        warn(f"with gamma={index:.3g} so near 1, losses beyond 1e290 matter and are left out.")
-    return index
-
-
-def _replicates(model: Model, run: engine.Run) -> Array:
-    """Linearise the replicates: their mean is the ratio estimate, and their spread its error."""
-    table = run.replicates()
-    chance, sums = table[:, :1], table[:, 1:]
-    if model.exchangeable:
-        sums = np.broadcast_to(sums.mean(axis=1, keepdims=True), sums.shape)
-    means = sums.mean(axis=0) / chance.mean()
-    return means + (sums - means * chance) / chance.mean()
-
-
-def conditional_means(
-    model: Model,
-    x: float,
-    x_se: float,
-    index: float,
-    rtol: float,
-    budget: int,
-    rng: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Return replicates of the mean of each weighted loss, given that the total exceeds x.
-
-    Also return how far each mean moves when x moves by its standard error.
-    """
-    plan, rival = engine.choose(model, x, None, rng)
-    tilt = float(np.clip(index, 0, 0.98))
-    run = engine.Run(plan, x, rng, tilt)
-
-    def error() -> float:
-        # This does not depend on the group, so that the groups of one seed add up exactly.
-        if not run.sums.any():
-            return np.inf
-        table = _replicates(model, run)
-        spread = max(table.std(axis=0, ddof=1).max(), table.sum(axis=1).std(ddof=1))
-        return float(spread / np.sqrt(len(table)) / np.abs(table.mean(axis=0)).sum())
-
-    engine.sample(run, error, rtol, budget)
-    engine.cross_check(run, rival)
-    if not run.sums.any():
-        raise ValueError(f"the total was never seen to exceed {x:g}; choose a lower level.")
-    table = _replicates(model, run)
-    if x_se == 0:
-        return table, np.zeros(model.size)
-    # The same points at two levels give the slopes. The mean excess sets the scale of the step.
-    step, seed = max((table.sum(axis=1).mean() - x) / 5, x_se), rng.integers(2**63)
-    runs = [engine.Run(plan, at, np.random.default_rng(seed), tilt) for at in (x - step, x)]
-    with np.errstate(all="ignore"):
-        before, after = (_replicates(model, each.spread_over(256)).mean(axis=0) for each in runs)
-    return table, x_se * np.nan_to_num((after - before) / step, nan=1.0)
-
-
 def _share(logs: Array, group: tuple[int, ...]) -> float:
     return float(np.exp(np.logaddexp.reduce(logs[list(group)]) - np.logaddexp.reduce(logs)))
 
 
-def _far_shares(portfolio: Portfolio, group: tuple[int, ...], x: float) -> list[float]:
+def _far_shares(
+    log_tails: Callable[[float], Array], group: tuple[int, ...], x: float
+) -> list[float]:
     """Return the group's shares of the tails far beyond x.
 
     Far means the last two decades of log-probability before -1e6 or the level 1e300.
     """
     shares: list[tuple[float, float]] = []
     for level in x * np.exp(np.geomspace(0.01, max(690 - np.log(x), 1), 120)):
-        logs = portfolio._log_tails(level)
+        logs = log_tails(level)
         if logs.max() < -1e6 and shares:
             break
         shares.append((logs.max(), _share(logs, group)))
     return [share for depth, share in shares if depth <= shares[-1][0] / 100]
 
 
-def _obstacle(portfolio: Portfolio) -> str | None:
-    """Name an assumption of Theorem 4.1 that the margins visibly lack."""
-    tables = [portfolio._tables[i] for i in portfolio._held]
+def obstacle_to_bounds(tables: Collection[Scores], dependence: Dependence) -> str | None:
+    """Name an assumption of Theorem 4.1 that the portfolio visibly lacks."""
     if min(table.low for table in tables) < 0:
         return "non-negative risks"
     # A power tail keeps its local index far out; in the Gumbel domain that index dies away.
@@ -182,14 +103,19 @@ def _obstacle(portfolio: Portfolio) -> str | None:
     z = np.array([10.0, 15.0, 20.0])
     mean_excesses = [np.diff(table.loss(z)) / np.diff(z**2) for table in tables]
     growing = any(late > 1.01 * early for early, late in mean_excesses)
-    if not growing and portfolio._dependence.correlation.min() >= 0:
+    if not growing and dependence.correlation.min() >= 0:
         return "a long tail, unless the risks are negatively dependent"
     return None
 
 
 @quietly
 def summarise(
-    portfolio: Portfolio, table: Array, group: tuple[int, ...], level: float, shifts: Array
+    table: Array,
+    shifts: Array,
+    group: tuple[int, ...],
+    level: float,
+    log_tails: Callable[[float], Array],
+    obstacle: str | None,
 ) -> Allocation:
     """Turn replicates of the parts, and the `shifts` that the VaR's error gives, into a result."""
 
@@ -200,9 +126,9 @@ def summarise(
     parts, parts_se = with_error(table, shifts)
     value, value_se = map(float, with_error(table[:, group].sum(axis=1), shifts[list(group)].sum()))
     total, total_se = map(float, with_error(table.sum(axis=1), shifts.sum()))
-    logs = portfolio._log_tails(level)
-    obstacle = _obstacle(portfolio) or (None if level > 0 else "a positive level")
-    shares = [] if obstacle else _far_shares(portfolio, group, level)
+    logs = log_tails(level)
+    obstacle = obstacle or (None if level > 0 else "a positive level")
+    shares = [] if obstacle else _far_shares(log_tails, group, level)
     return Allocation(
         value=value,
         value_se=value_se,

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .._errors import ConvergenceError
-from ..laws._law import quietly
-from ..numerics.roots import root_of_increasing
+from ..._errors import ConvergenceError
+from ...numerics import quietly, root_of_increasing
 from . import _simulation as engine
 from ._model import Model
 from ._scores import REACH

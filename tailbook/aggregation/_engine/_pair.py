@@ -6,12 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._arguments import Array
-from ..laws._law import quietly
-from ..numerics.quadrature import log_integral
-from ..numerics.roots import bisect
-from ..numerics.special import log1mexp, log_difference
-from ._copulas import Dependence
+from ..._arguments import Array
+from ...numerics import bisect, log1mexp, log_difference, log_integral, quietly
+from .._copulas import Dependence
 from ._scores import Scores
 
 _LOG_ROOT = np.log(2 * np.pi) / 2

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._arguments import Array
-from .._errors import ConvergenceError
+from ..._arguments import Array
+from ..._errors import ConvergenceError
 from ._model import Model
 
 _ROOT_STEPS = 80

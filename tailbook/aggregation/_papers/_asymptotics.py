@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, Values, as_points, unwrap
-from .._results import Result, result
-from ..laws._law import as_law, quietly
-from ._portfolio import Portfolio, as_weights
+from ..._arguments import Array, Values, as_points, unwrap
+from ..._results import Result, result
+from ...laws import as_law
+from ...numerics import quietly
+from .._portfolio import Portfolio, as_weights
 
 
 @result

@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, as_points, as_positive
-from .._results import Result, result
-from ..laws._law import quietly
-from ._portfolio import Portfolio
+from ..._arguments import Array, as_points, as_positive
+from ..._results import Result, result
+from ...numerics import quietly
+from .._portfolio import Portfolio
 
 
 @result

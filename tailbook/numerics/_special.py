@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Array
 
+quietly = np.errstate(all="ignore")
+
 _POWERS = np.arange(16)
 _LOG1P_RATIO_SERIES = (-1.0) ** _POWERS / (_POWERS + 1)
 _SERIES_RADIUS = 0.02

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import qmc
 
-from .._arguments import Array
-from .._errors import warn
-from ..laws._law import quietly
+from ..._arguments import Array
+from ..._errors import warn
+from ...numerics import quietly
 from . import _proposals
 from ._model import Model
 from ._proposals import Proposal

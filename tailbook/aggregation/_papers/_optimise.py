@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from .._arguments import Array, Seed, as_count, as_generator, as_number, as_positive
-from .._errors import ConvergenceError, warn
-from .._results import Result, result
-from ..laws._law import quietly
-from ..numerics.roots import first_crossing
-from . import _simulation as engine
+from ..._arguments import Array, Seed, as_count, as_generator, as_number, as_positive
+from ..._errors import ConvergenceError, warn
+from ..._results import Result, result
+from ...numerics import first_crossing, quietly
+from .. import _engine as engine
+from .._portfolio import Portfolio, as_weights
 from ._asymptotics import per_risk
-from ._portfolio import Portfolio, as_weights
 
 Earnings = ArrayLike | Callable[[Array], float]
 

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from scipy import interpolate, special
 
-from .._arguments import Array
-from .._errors import silenced, warn
-from ..laws._family import Family
-from ..laws._law import Law, quietly
+from ..._arguments import Array
+from ..._errors import silenced, warn
+from ...laws import Family, Law
+from ...numerics import quietly
 
 REACH = 45.0  # scores run to a tail probability of 1e-442
 # Linear interpolation at this step moves a log-probability by less than 1e-6.

@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 from scipy import ndimage, special
 
-from .._arguments import Array
+from ..._arguments import Array
 from ._routes import Route
 
 _BIN = 0.25

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from .._arguments import Array
-from ._copulas import Dependence
+from ..._arguments import Array
+from .._copulas import Dependence
 from ._scenarios import RandomVector
 from ._scores import Scores
 

@@ -6,14 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from .._arguments import Array, as_points
-from ..laws import Law
-from ._copulas import GaussianCopula
-from ._model import Margins
-from ._pair import Exact
-from ._portfolio import Portfolio
-from ._scenarios import RandomVector
-from ._scores import tabulate
+from ..._arguments import Array, as_points
+from ...laws import Law
+from .._copulas import GaussianCopula
+from .._engine import Exact, Margins, RandomVector, tabulate
+from .._portfolio import Portfolio
 
 
 class _ScaledLogs:

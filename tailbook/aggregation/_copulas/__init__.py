@@ -1,0 +1,23 @@
+"""How risks depend on one another."""
+
+from ._dependence import Dependence
+from ._families import (
+    MOST_RISKS,
+    Copula,
+    CountermonotoneCopula,
+    FGMCopula,
+    GaussianCopula,
+    IndependentCopula,
+    StudentCopula,
+)
+
+__all__ = [
+    "MOST_RISKS",
+    "Copula",
+    "CountermonotoneCopula",
+    "Dependence",
+    "FGMCopula",
+    "GaussianCopula",
+    "IndependentCopula",
+    "StudentCopula",
+]

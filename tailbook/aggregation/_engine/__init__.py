@@ -1,0 +1,41 @@
+"""The true tail of a total: quadrature for two risks, and rare-event simulation for more."""
+
+from ._model import Margins, Model, TabledMargins
+from ._pair import Exact, combine
+from ._quantile import by_quadrature, by_simulation
+from ._scenarios import RandomVector, Scenarios
+from ._scores import Scores, tabulate
+from ._simulation import (
+    DEFAULT_BUDGET,
+    METHODS,
+    REPLICATES,
+    Plan,
+    Run,
+    choose,
+    cross_check,
+    sample,
+    simulate,
+)
+
+__all__ = [
+    "DEFAULT_BUDGET",
+    "METHODS",
+    "REPLICATES",
+    "Exact",
+    "Margins",
+    "Model",
+    "Plan",
+    "RandomVector",
+    "Run",
+    "Scenarios",
+    "Scores",
+    "TabledMargins",
+    "by_quadrature",
+    "by_simulation",
+    "choose",
+    "combine",
+    "cross_check",
+    "sample",
+    "simulate",
+    "tabulate",
+]

@@ -1,0 +1,6 @@
+"""To be written."""
+
+
+def block_maxima() -> None:
+    """To be written."""
+    raise NotImplementedError
