@@ -64,6 +64,7 @@ parts:
           - file: chapters/aggregation/importance-sampling
           - file: chapters/aggregation/accuracy
           - file: chapters/aggregation/portfolios
+          - file: chapters/aggregation/tail-dependence
           - file: chapters/aggregation/notes
           - file: chapters/aggregation/review
       - file: chapters/order-statistics/index
@@ -77,6 +78,15 @@ parts:
           - file: chapters/order-statistics/reinsurance
           - file: chapters/order-statistics/notes
           - file: chapters/order-statistics/review
+      - file: chapters/real-data/index
+        sections:
+          - file: chapters/real-data/limits
+          - file: chapters/real-data/clusters
+          - file: chapters/real-data/trends
+          - file: chapters/real-data/point-process
+          - file: chapters/real-data/joint-extremes
+          - file: chapters/real-data/annual-loss
+          - file: chapters/real-data/review
       - file: chapters/practice/index
         sections:
           - file: chapters/practice/case-study
@@ -86,6 +96,7 @@ parts:
       - file: chapters/appendix/verification
       - file: chapters/appendix/corrections
       - file: chapters/appendix/teaching
+      - file: chapters/appendix/projects
       - file: chapters/appendix/notation
       - file: chapters/appendix/glossary
       - file: chapters/appendix/interface
@@ -99,5 +110,6 @@ parts:
           - file: chapters/appendix/interface/tools
       - file: chapters/appendix/performance
       - file: chapters/appendix/writing
+      - file: chapters/appendix/extending
       - file: chapters/appendix/bibliography
       - file: chapters/appendix/index

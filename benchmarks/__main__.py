@@ -6,7 +6,19 @@ import platform
 import sys
 from importlib.metadata import version
 
-GROUPS = ["peers", "sizes", "sums", "coverage", "incomplete", "health", "laws"]
+GROUPS = [
+    "peers",
+    "sizes",
+    "sums",
+    "student",
+    "compound",
+    "maxima",
+    "coverage",
+    "incomplete",
+    "dependent",
+    "health",
+    "laws",
+]
 
 
 def main(groups: list[str]) -> int | str:
