@@ -92,6 +92,9 @@ def _far_shares(
 
 def obstacle_to_bounds(tables: Collection[Scores], dependence: Dependence) -> str | None:
     """Name an assumption of Theorem 4.1 that the portfolio visibly lacks."""
+    pairs = dependence.correlation[np.triu_indices(dependence.size, 1)]
+    if np.any(pairs > -1 if dependence.df < np.inf else pairs == 1):
+        return "asymptotically independent risks, and this copula has tail dependence"
     if min(table.low for table in tables) < 0:
         return "non-negative risks"
     # A power tail keeps its local index far out; in the Gumbel domain that index dies away.

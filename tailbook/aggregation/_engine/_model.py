@@ -1,15 +1,18 @@
 """A weighted sum of order statistics as a function of normal scores."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from ..._arguments import Array
 from .._copulas import Dependence
+from ._radius import Radius
 from ._scenarios import RandomVector
 from ._scores import Scores
+
+_radius = lru_cache(maxsize=8)(Radius)
 
 
 class Margins(Protocol):
@@ -47,7 +50,8 @@ class Model:
     """The total of the weighted losses, or with `order` their weighted order statistics.
 
     Rows of `extra` hold the scores of whatever else is random: first the margins', then the order
-    weights'.
+    weights', and last the radius of a Student copula. Under that copula the normal variables z
+    become the scores of the risks only after they are multiplied by the radius.
     """
 
     margins: Margins
@@ -60,9 +64,15 @@ class Model:
     def size(self) -> int:
         return self.weights.size
 
+    @cached_property
+    def radius(self) -> Radius | None:
+        matters = self.dependence.df < np.inf and self.dependence.signs is None
+        return _radius(self.dependence.df) if matters else None
+
     @property
     def extra(self) -> int:
-        return self.margins.dimension + (self.order.dimension if self.order else 0)
+        ordering = self.order.dimension if self.order else 0
+        return self.margins.dimension + ordering + (self.radius is not None)
 
     @cached_property
     def exchangeable(self) -> bool:
@@ -75,7 +85,14 @@ class Model:
 
     def losses(self, z: Array, extra: Array, risks: np.ndarray | None = None) -> Array:
         risks = np.arange(self.size) if risks is None else risks
-        return self.margins.losses(z, extra, risks) * self.weights[risks]
+        return self.margins.losses(self.scores(z, extra), extra, risks) * self.weights[risks]
+
+    def scores(self, z: Array, extra: Array) -> Array:
+        return self.radius.scores(z, self.radius.log(extra[:, -1])) if self.radius else z
+
+    def normal(self, score: Array, extra: Array) -> Array:
+        """Return the normal variable that gives this score."""
+        return self.radius.normal(score, self.radius.log(extra[:, -1])) if self.radius else score
 
     def score(self, risk: int, level: Array, extra: Array) -> Array:
         return self.margins.score(risk, level / self.weights[risk], extra)
@@ -100,4 +117,5 @@ class Model:
     def along(self, direction: Array, steps: Array) -> Array:
         """Return the total at multiples of a vector of scores, with all else at its median."""
         extra = np.zeros((steps.size, self.extra))
-        return self.total(self.losses(steps[:, None] * direction, extra), extra)
+        losses = self.margins.losses(steps[:, None] * direction, extra, np.arange(self.size))
+        return self.total(losses * self.weights, extra)

@@ -97,6 +97,12 @@ class Proposal:
     def __init__(self, components: list[_Component], shares: Array) -> None:
         self.components, self.shares = components, shares / shares.sum()
 
+    @property
+    def centre(self) -> Array:
+        """The mean of the first component, which is fitted to the whole event."""
+        assert isinstance(self.components[0], _Normal)
+        return self.components[0].mean
+
     def draw(self, u: Array) -> Array:
         starts = np.cumsum(self.shares) - self.shares
         picks = np.searchsorted(starts[1:], u[:, 0])
@@ -170,10 +176,11 @@ class _Fitter:
         self.flat = np.where((self.edges[1:] > 0) | two_sided, 1.0, 0.02)
         self.flat /= self.flat.sum()
         self.wide: list[_Component] = []
-        for ray in route.rays:
+        rays = [np.pad(ray, (0, route.model.extra)) for ray in route.rays]
+        for ray in rays + [np.eye(self.dimension)[-1]] * bool(route.model.radius):
             length = np.linalg.norm(ray)
             if length > 1e-3:
-                axis = np.pad(ray / length, (0, route.model.extra))
+                axis = ray / length
                 self.wide.append(
                     _Normal(reach / 2.5 * axis, axis[:, None], np.array([reach**2 / 6]))
                 )

@@ -107,7 +107,8 @@ class Largest(Route):
         own, extra = e[:, : self.risks], e[:, self.risks :]
         z, mean = own @ self.root, own @ self.pull
         level = self.model.needed(self.model.losses(z, extra, self.rest), extra, x)
-        start = (self.model.score(self.risk, level, extra) - mean) / self.spread
+        score = self.model.score(self.risk, level, extra)
+        start = (self.model.normal(score, extra) - mean) / self.spread
         if not self._needs_point(tilt):
             return Outcome(special.log_ndtr(-start) + np.log(self.copies))
         point, log_value = _overshoot(start, uniform, tilt or 0.0)
@@ -130,25 +131,27 @@ class Line(Route):
         # Read through the inverse of the total along the central line, the total along any
         # parallel line is nearly straight, and the secant method needs few steps.
         steps = np.arange(-_FAR, _FAR, 0.125)
-        totals = model.along(self.direction, steps)
+        self._pace = self.direction.max() if model.radius else 1.0
+        totals = model.along(self.direction / self._pace, steps)
         self._totals, first = np.unique(totals, return_index=True)
         self._steps = steps[first]
         self._steps[0] = steps[first[min(1, first.size - 1)] - 1]
 
-    def _straight(self, total: Array) -> Array:
-        return np.interp(total, self._totals, self._steps)
+    def _straight(self, total: Array, extra: Array) -> Array:
+        step = self.model.normal(np.interp(total, self._totals, self._steps), extra)
+        return np.clip(step / self._pace, -1e100, 1e100)
 
     def crossing(self, base: Array, extra: Array, x: float) -> Array:
         """Return where each line enters the event."""
-        goal = float(self._straight(np.array(x)))
+        goal = self._straight(np.full(len(base), x), extra)
         found, rows = np.empty(len(base)), np.arange(len(base))
         low, high = np.full(rows.size, -_FAR), np.full(rows.size, _FAR)
-        t = before = missed = np.full(rows.size, goal)
+        t = before = missed = np.clip(goal, -_FAR, _FAR)
         for step in range(_ROOT_STEPS):
             total = self.model.total(
                 self.model.losses(base + t[:, None] * self.direction, extra), extra
             )
-            miss = self._straight(total) - goal
+            miss = self._straight(total, extra) - goal
             low, high = np.where(total > x, low, t), np.where(total > x, t, high)
             guess = t - (miss if step == 0 else miss * (t - before) / (miss - missed))
             # Halve the bracket where the secant leaves it, and now and then where it stalls.
@@ -162,8 +165,8 @@ class Line(Route):
                 return found
             t, before, missed = guess, t, miss
             if going.mean() < 0.7:
-                rows, base, extra, low, high, t, before, missed = (
-                    each[going] for each in (rows, base, extra, low, high, t, before, missed)
+                rows, base, extra, goal, low, high, t, before, missed = (
+                    each[going] for each in (rows, base, extra, goal, low, high, t, before, missed)
                 )
         raise ConvergenceError('the search along a line did not converge; use method="largest".')
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 from scipy.stats import qmc
 
 from ..._arguments import Array
@@ -51,6 +52,14 @@ class _Stream:
         return (digits.reshape(-1, self.dimension) + 0.5) * 2.0**-32
 
 
+def _stretched(w: Array, start: float, tilt: float) -> tuple[Array, Array]:
+    """Lengthen the overshoot of normal scores beyond `start`; return them with log-weights."""
+    log_tail = special.log_ndtr(-start)
+    hazard = np.maximum(log_tail - special.log_ndtr(-w), 0) / (1 - tilt)
+    moved = np.where(w > start, -special.ndtri_exp(log_tail - hazard), w)
+    return moved, -tilt * hazard - np.log1p(-tilt) * (w > start)
+
+
 class Run:
     """Running sums of a plan at one level. `tilt` asks for the losses' means in the event too."""
 
@@ -73,9 +82,14 @@ class Run:
             self.plan.proposals[i],
         )
         e = proposal.draw(u[:, :-1])
-        log_value, losses = route(e, u[:, -1], self.x, self.tilt)
-        if self.plan.sobol:
-            log_value = log_value + proposal.densities(e)[1]
+        log_weight, tilt = proposal.densities(e)[1] if self.plan.sobol else 0.0, self.tilt
+        if tilt and route.model.radius:
+            # The largest losses come from the radius, and the more so the smaller df is.
+            start, df = max(proposal.centre[-1], 0), route.model.dependence.df
+            e[:, -1], log_stretch = _stretched(e[:, -1], start, tilt)
+            log_weight, tilt = log_weight + log_stretch, tilt * df / (df + 20)
+        log_value, losses = route(e, u[:, -1], self.x, tilt)
+        log_value = log_value + log_weight
         top = log_value.max()
         if np.isnan(top):
             raise ValueError("a margin gave NaN inside its support; check the laws.")
