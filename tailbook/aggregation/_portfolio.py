@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._arguments import (
     Array,
     Seed,
+    Values,
     as_count,
     as_generator,
     as_level,
@@ -16,8 +17,9 @@ from .._arguments import (
     as_points,
     as_positive,
     check_choice,
+    unwrap,
 )
-from .._errors import warn
+from .._errors import warn, warns_once
 from .._results import Result, TailProbability, result, tail_probability
 from ..laws import Law, as_law
 from ..numerics import quietly
@@ -113,6 +115,12 @@ class Portfolio:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({len(self._laws)} risks, copula={self.copula})"
 
+    def _as_law(self) -> Law:
+        raise TypeError(
+            "a Portfolio is several risks, not one law. Use its own sf, isf, value_at_risk and "
+            "allocate for the total, or fit a tail to portfolio.rvs(size).sum(axis=1)."
+        )
+
     @property
     def _held(self) -> list[int]:
         return np.flatnonzero(self.weights).tolist()
@@ -174,7 +182,22 @@ class Portfolio:
         ends = np.array([self.weights[i] * np.array(self._laws[i].support()) for i in self._held])
         weights = np.ones(len(ends)) if order is None else order.values[0]
         low, high = weights[weights > 0] @ np.sort(ends, axis=0)[::-1][weights > 0]
+        if any(self._tables[i].has_atoms for i in self._held):
+            low -= 1e-12 * abs(low) + 1e-300  # the total may equal its least value
         return 0.0 if x <= low else -np.inf if x >= high else None
+
+    @quietly
+    def _doubt(self, x: float, log_p: float) -> float:
+        """Warn of margins that are inaccurate where they matter, and return the error they add."""
+        doubt = 0.0
+        for i in self._held:
+            law, level = self._laws[i], np.array([x / self.weights[self._held].sum()])
+            if self._tables[i].direct and log_p > -np.inf:
+                # Beyond this level a risk has too little probability to move the result.
+                level = law._ilogsf(np.array([min(log_p, -1e-9)]))
+                doubt += float(np.exp(law._log_doubt(level)[0] - log_p))
+            law._warn_if_inaccurate(level)
+        return doubt
 
     def tail(
         self,
@@ -227,11 +250,25 @@ class Portfolio:
         if exact is None:
             run = engine.simulate(self._model(order), x, method, rtol, budget, as_generator(rng))
             return tail_probability(*run.estimate(), run.plan.name)
+        exact = exact[0], exact[1] + self._doubt(x, exact[0])
         if not exact[1] <= (rtol or 1):
             warn(f"the quadrature missed rtol={rtol}: its relative error is {exact[1]:.1g}.")
-        for i in self._held:
-            self._laws[i]._warn_if_inaccurate(np.array([x / self.weights[self._held].sum()]))
         return tail_probability(*exact, "quadrature")
+
+    @warns_once
+    def sf(self, x: ArrayLike, *, rng: Seed = None, **options: Any) -> Values:
+        """Return the probability that the total exceeds x, for a number or an array of them.
+
+        The options are those of `tail`, which also gives the accuracy.
+        """
+        levels, generator = as_points(x, "x"), as_generator(rng)
+        tails = [
+            float(level < 0)
+            if np.isinf(level)
+            else self.tail(level, rng=generator, **options).probability
+            for level in levels.flat
+        ]
+        return unwrap(np.reshape(tails, levels.shape))
 
     def value_at_risk(
         self, q: float, *, rtol: float = 1e-3, budget: int = engine.DEFAULT_BUDGET, rng: Seed = None

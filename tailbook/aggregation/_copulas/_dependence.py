@@ -8,11 +8,15 @@ from scipy import special
 
 from ..._arguments import Array
 from ...numerics import log1mexp
+from . import _student as student
 
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
-    """A copula at a known size: normal scores with this correlation, reweighted by FGM terms."""
+    """A copula at a known size: normal scores with this correlation, reweighted by FGM terms.
+
+    With a finite `df`, the normal variables are divided by a common random scale first.
+    """
 
     correlation: Array
     terms: Mapping[tuple[int, ...], float] = field(default_factory=dict)
@@ -69,7 +73,8 @@ class Dependence:
         if self.signs is not None:
             return rng.standard_normal((count, 1)) * self.signs
         if not self.terms:
-            return rng.standard_normal((count, self.size)) @ np.linalg.cholesky(self.correlation).T
+            z = rng.standard_normal((count, self.size)) @ np.linalg.cholesky(self.correlation).T
+            return z if self.df == np.inf else student.scores(self.df, z, rng)
         # Given the earlier risks, the density of the next is 1 + a (1 - 2u): invert that quadratic.
         u, centred = rng.random((count, self.size)), np.zeros((count, self.size))
         for i in range(self.size):
@@ -88,6 +93,9 @@ class Dependence:
             rest = 1 - abs(theta) + 2 * abs(theta) * special.ndtr(np.sign(theta) * z)
             return log_tail + np.logaddexp(np.log(rest) + log1mexp(log_tail), log_tail)
         r = self.correlation[0, 1]
+        if self.df < np.inf:
+            a, given = student.ilogsf(self.df, np.array([log_tail, special.log_ndtr(-abs(z))]))
+            return student.log_conditional(self.df, r, a, np.sign(z) * given)
         if r == 0:
             return log_tail
         return special.log_ndtr((r * z + special.ndtri_exp(log_tail)) / np.sqrt((1 - r) * (1 + r)))

@@ -70,9 +70,12 @@ class GaussianCopula(Copula):
                 raise ValueError("a correlation matrix has ones on its diagonal.")
             self._at_size(len(values))
 
+    @property
+    def _shown(self) -> str:
+        return "a matrix" if self._correlation.ndim else f"{self._correlation:g}"
+
     def __repr__(self) -> str:
-        shown = "a matrix" if self._correlation.ndim else f"{self._correlation:g}"
-        return f"GaussianCopula({shown})"
+        return f"GaussianCopula({self._shown})"
 
     def _at_size(self, size: int) -> Dependence:
         if self._correlation.ndim:
@@ -181,10 +184,46 @@ class FGMCopula(Copula):
 
 
 class StudentCopula(Copula):
-    """The dependence of Student t variables."""
+    r"""The dependence of Student t variables, whose extremes coincide.
+
+    Normal variables with the given correlation :math:`\rho` are all divided by one random number,
+    the root of a chi-square variable with :math:`\nu` degrees of freedom. However far out one risk
+    is, another is as far out with a chance that tends to
+
+    .. math:: \lambda = 2 P\Big(T_{\nu + 1} > \sqrt{(\nu + 1)(1 - \rho) / (1 + \rho)}\Big).
+
+    This is positive even at a correlation of 0, which therefore does not mean independence.
+
+    Parameters
+    ----------
+    correlation : float or matrix
+        As for `GaussianCopula`. Kendall's tau is :math:`(2 / \pi) \arcsin \rho` for both.
+    df : float
+        The degrees of freedom :math:`\nu`, any positive number. The fewer, the more often extremes
+        coincide; `GaussianCopula` is the limit of many.
+
+    References
+    ----------
+    Demarta and McNeil (2005), The t copula and related copulas, International Statistical
+    Review 73, 111-129.
+
+    Examples
+    --------
+    >>> import tailbook as tb
+    >>> from scipy import stats
+    >>> for copula in tb.GaussianCopula(0.5), tb.StudentCopula(0.5, df=4):
+    ...     print(copula, f"{tb.Portfolio([stats.lognorm(1)] * 2, copula).sf(1000):.1e}")
+    GaussianCopula(0.5) 7.4e-12
+    StudentCopula(0.5, df=4) 1.3e-10
+    """
 
     def __init__(self, correlation: ArrayLike, df: float) -> None:
+        if isinstance(df, float) and df == np.inf:
+            raise ValueError("df must be finite; for the limit use GaussianCopula(correlation).")
         self._normal, self._df = GaussianCopula(correlation), as_positive(df, "df")
+
+    def __repr__(self) -> str:
+        return f"StudentCopula({self._normal._shown}, df={self._df:g})"
 
     def _at_size(self, size: int) -> Dependence:
         return Dependence(self._normal._at_size(size).correlation, df=self._df)

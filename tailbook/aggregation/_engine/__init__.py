@@ -1,7 +1,8 @@
 """The true tail of a total: quadrature for two risks, and rare-event simulation for more."""
 
 from ._model import Margins, Model, TabledMargins
-from ._pair import Exact, combine
+from ._pair import Exact
+from ._panels import combine
 from ._quantile import by_quadrature, by_simulation
 from ._scenarios import RandomVector, Scenarios
 from ._scores import Scores, tabulate

@@ -16,6 +16,8 @@ _STEP = 1 / 512
 _GRID = np.arange(-REACH, REACH + _STEP / 2, _STEP)
 _HUGE = 1e290
 _REFINEMENTS = 6
+# A level this close to an atom, relatively or absolutely, differs from it only by rounding.
+TIE, TINY = 2e-15, 1e-290
 
 
 def same_law(first: Law, second: Law) -> bool:
@@ -41,18 +43,27 @@ def _rising(z: Array, y: Array) -> tuple[Array, Array]:
 
 
 class Scores:
-    """Converts between losses and normal scores. The table is built when first needed."""
+    """Converts between losses and normal scores. The table is built when first needed.
+
+    A law without a density needs none: it is `direct`, and its own quantiles keep its atoms exact.
+    For every law, the loss exceeds x just when the score exceeds `score(x)`.
+    """
 
     def __init__(self, law: Law) -> None:
         self.law = law
         self.low, self.high = law.support()
         family = law._placed.family
-        self._closed_form = family.listed and type(family).ilogsf is not Family.ilogsf
+        self.direct, self.has_atoms = not family.has_density, bool(family.atoms[0].size)
+        self._closed_form = self.direct or (
+            family.listed and type(family).ilogsf is not Family.ilogsf
+        )
 
     @cached_property
     def _centre(self) -> tuple[float, float]:
         upper, median, lower = self.law.isf([0.25, 0.5, 0.75])
-        return median, upper - lower
+        if upper == lower:  # both quartiles lie on one atom
+            upper = self.law._ilogsf(self.law._logsf(median) - 1)
+        return median, float(upper - lower) or 1.0
 
     def _unfold(self, x: Array) -> Array:
         """Map the support onto the line, where the quantile function is gently curved."""
@@ -72,6 +83,24 @@ class Scores:
 
     def exact_score(self, x: Array) -> Array:
         return -special.ndtri_exp(self.law._logsf(x))
+
+    @cached_property
+    def breaks(self) -> Array:
+        """The losses at which the tail jumps or has a kink."""
+        inner = [self.law._atoms[0], self.law._landmarks] if self.direct else []
+        ends = np.unique(np.concatenate([[self.low, self.high], *inner]))
+        return ends[np.isfinite(ends)]
+
+    @cached_property
+    def steps(self) -> Array:
+        """The scores at which the loss reaches or leaves an atom or a kink."""
+        if not self.direct:
+            return np.empty(0)
+        before = self.breaks - TIE * np.abs(self.breaks) - TINY
+        scores = np.unique(
+            self.exact_score(np.append(before, self.breaks + TIE * abs(self.breaks)))
+        )
+        return scores[np.isfinite(scores)]
 
     def _knots(self, y: Array) -> tuple[Array, Array]:
         x = self._fold(y)
@@ -131,6 +160,8 @@ class Scores:
         return values, np.diff(values, append=values[-1])
 
     def loss(self, z: Array) -> Array:
+        if self.direct:
+            return np.clip(self.exact_loss(np.clip(z, -REACH, REACH)), -_HUGE, _HUGE)
         values, steps = self._table
         place = np.clip(z * (1 / _STEP) + REACH / _STEP, 0, values.size - 1)
         index = place.astype(np.intp)
@@ -140,6 +171,8 @@ class Scores:
         return self._fold(place)
 
     def score(self, x: Array) -> Array:
+        if self.direct:
+            return self.exact_score(x)
         return np.interp(self._unfold(x), self._table[0], _GRID, left=-np.inf, right=np.inf)
 
     def exact_loss(self, z: Array) -> Array:
