@@ -21,6 +21,7 @@ from . import _health as health
 from . import _likelihood as ml
 from ._gpd_search import ExactLikelihood, maximise
 from ._interval_likelihood import IntervalLikelihood
+from ._peaks import Peaks
 from ._records import Records, as_records
 from ._sample import as_ranks, count_above, descending
 from ._tail import ParetoEstimate, gpd_quantile
@@ -46,6 +47,8 @@ class GPDFit(ParetoEstimate):
         The maximised log-likelihood of the excesses.
     per_year : float or None
         Observations per year, if return periods are in years.
+    clusters_per_year : float or None
+        For the peaks from `decluster`, how many there are in a year, if `per_year` is known.
     censored : int or None
         How many exceedances are censored, if any loss is.
     resolution : float or None
@@ -55,17 +58,23 @@ class GPDFit(ParetoEstimate):
     scale_se: float
     log_likelihood: float
     per_year: float | None
+    clusters_per_year: float | None = None
     censored: int | None = None
     resolution: float | None = None
     _covariance: Array
     _records: Records | None = None
+    # The length of the series, if the sample holds only the peaks of its clusters.
+    _observations: int | None = None
 
     def return_level(self, period: ArrayLike) -> Values:
         """Return the level exceeded on average once in `period` years.
 
-        If the fit was not given ``per_year``, the period counts observations.
+        If the fit was not given ``per_year``, the period counts observations. For the peaks from
+        `decluster` it is the level that one cluster exceeds in that time.
         """
-        p = ml.period_probability(as_points(period, "period"), self._period())
+        periods = as_points(period, "period")
+        self._check_clusters(periods)
+        p = ml.period_probability(periods, self._period())
         if self.per_year is None and np.any(p > self._rate):
             warn(
                 f"a period of {np.min(period):g} counts observations, not years, and its level "
@@ -98,6 +107,8 @@ class GPDFit(ParetoEstimate):
             Profile likelihood follows the skewness of the estimate. Wald intervals are symmetric,
             and too low for far quantiles.
         """
+        if return_period is not None:
+            self._check_clusters(as_number(return_period, "return_period"))
         name, p = ml.named_quantity(method, quantile, return_period, self._period())
         likelihood, rate, trials = self._likelihood(), self._rate, self._trials()
         if p is None:
@@ -114,12 +125,16 @@ class GPDFit(ParetoEstimate):
                 f"the {name} lies at or below the threshold, outside the fitted tail; {cure}."
             )
         exceedances = self.k if self._body is None else rate * trials
+        estimate = self.isf(p)
+        if return_period is not None and self._observations:
+            # The number of clusters is random too: each observation is a trial for a peak.
+            p, trials = p * self.n / self._observations, trials * self._observations / self.n
         excess = float(gpd_quantile(hazard, self.gamma))
         gradient = ml.quantile_gradient(hazard, self.gamma)
         from_rate = np.exp(2 * self.gamma * hazard) * (1 / exceedances - 1 / trials)
         error = float(np.sqrt(gradient @ self._covariance @ gradient + from_rate))
         if method == "wald":
-            return wald_interval(name, self.isf(p), self.scale * error, level)
+            return wald_interval(name, estimate, self.scale * error, level)
         return ml.profile_interval(
             name,
             lambda c: likelihood.cost_of_excess(self.gamma, np.exp(c), p, exceedances, trials),
@@ -160,8 +175,20 @@ class GPDFit(ParetoEstimate):
         reach = np.exp(-self._hazard(np.maximum(self._records.entry.min(), self.threshold)))
         return values, share * reach, size / reach
 
+    def _check_clusters(self, periods: Values) -> None:
+        """Refuse a return period in which less than one cluster is expected."""
+        if self._observations and np.any(periods * self._period() <= 1):
+            unit = "years" if self.per_year else "observations; for years, pass per_year="
+            raise ValueError(
+                f"the level of a period of {np.min(periods):g} lies below the threshold, where no "
+                "peak was kept; ask for a period longer than the mean time between clusters, "
+                f"{1 / self._period():.4g} {unit}" + ("." if self.per_year else " to fit_gpd.")
+            )
+
     def _period(self) -> float:
         """Return how many losses, reported or below their deductible, a unit of time holds."""
+        if self._observations:
+            return (self.per_year or 1) * self.n / self._observations
         if self._records is None:
             return self.per_year or 1
         entry, quarter = self._records.entry, self._records.resolution / 4
@@ -200,14 +227,16 @@ def fit_gpd(
     Parameters
     ----------
     x : array_like
-        All the losses, not only the large ones: their number sets the exceedance rate.
+        All the losses, not only the large ones: their number sets the exceedance rate. Or the
+        peaks from `decluster`; see the notes.
     threshold : float, optional
         Exceedances are the losses strictly above it. At least 10 are needed.
     k : int, optional
         In place of `threshold`, take the (k+1)-th largest loss. If larger-ranked losses are tied
         with it they do not exceed it, and the fit's ``k`` is smaller.
     per_year : float, optional
-        Observations per year, which puts return periods in years.
+        Observations per year, which puts return periods in years. For peaks, count the
+        observations of the whole series; one with dates supplies the number itself.
     censored : array_like of bool, optional
         True where a loss is only known to be at least x, as at a policy limit.
     deductible : float or array_like, optional
@@ -228,6 +257,18 @@ def fit_gpd(
     ------
     ConvergenceError
         If the likelihood has no local maximum with gamma > -1.
+
+    Notes
+    -----
+    A fit to the peaks from `decluster` is the law of the peak of one cluster: ``sf``, ``isf``,
+    ``quantile`` and a premium are per cluster, not per observation. Return levels use the rate of
+    clusters, and their intervals allow for its error. The sum of a year's peaks is
+    ``Compound(stats.poisson(fit.clusters_per_year), fit)``.
+
+    The threshold may be that of `decluster` or a higher one, also through `k`. The peaks may be
+    reordered, put in other units, or cut off below the threshold. Any other change is refused, as
+    are a lower threshold and `deductible`. ``np.asarray(peaks)``, a list or a Series is a plain
+    sample that knows nothing of the series, and `per_year` must then count peaks.
 
     References
     ----------
@@ -255,6 +296,20 @@ def fit_gpd(
         threshold = float(losses[as_ranks(as_number(k, "k"), losses.size)])
     threshold = as_number(threshold, "threshold")
     per_year = None if per_year is None else as_positive(per_year, "per_year")
+    clusters: dict[str, Any] = {}
+    if isinstance(x, Peaks):
+        if deductible is not None:
+            raise ValueError("deductible does not apply to the peaks of a series; leave it out.")
+        x._origin.check(losses, threshold)
+        per_year, length = x._origin.frequency(per_year), x._origin.observations
+        yearly = per_year and per_year * losses.size / length
+        clusters = {"clusters_per_year": yearly, "_observations": length}
+    elif per_year and per_year > losses.size and losses[-1] > threshold and deductible is None:
+        warn(
+            f"all {losses.size} values exceed the threshold, and per_year={per_year:g} makes them "
+            "less than a year's worth. If they were picked from a longer series, pass that series, "
+            "or the result of decluster as it is, or let per_year count these values."
+        )
     if records is not None:
         threshold = records.edge(threshold)
     count = _count_exceedances(losses, threshold)
@@ -286,6 +341,7 @@ def fit_gpd(
         _losses=losses,
         _covariance=covariance,
         **incomplete,
+        **clusters,
     )
     rounding = rounding_effect(fit)
     if rounding is not None:
@@ -366,8 +422,10 @@ def _spread_effect(fit: GPDFit) -> tuple[float, float] | None:
     if rounding is None:
         return None
     step, spread = rounding
+    # If the values just below the threshold were removed, the next one lies far below it.
+    edge = max(spread[min(fit.k, fit.n - 1)], fit.threshold - step)
     # Both sides treat the values as exact, so that only the rounding differs.
-    pair = [fit._losses[: fit.k] - fit.threshold, spread[: fit.k] - spread[min(fit.k, fit.n - 1)]]
+    pair = [fit._losses[: fit.k] - fit.threshold, spread[: fit.k] - edge]
     try:
         tied, untied = (maximise(excesses / excesses[0])[0] for excesses in pair)
     except ConvergenceError:
