@@ -423,7 +423,8 @@ def _spread_effect(fit: GPDFit) -> tuple[float, float] | None:
         return None
     step, spread = rounding
     # If the values just below the threshold were removed, the next one lies far below it.
-    edge = max(spread[min(fit.k, fit.n - 1)], fit.threshold - step)
+    adjoins = fit.k < fit.n and fit._losses[fit.k] > fit.threshold - 2 * step
+    edge = spread[fit.k if adjoins else fit.k - 1]
     # Both sides treat the values as exact, so that only the rounding differs.
     pair = [fit._losses[: fit.k] - fit.threshold, spread[: fit.k] - edge]
     try:
