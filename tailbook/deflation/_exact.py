@@ -1,6 +1,7 @@
 """The true tail of a product, by quadrature."""
 
 import numpy as np
+from scipy import special
 
 from .._arguments import Array
 from ..laws import Law
@@ -9,7 +10,7 @@ from ..numerics import LogIntegrand, log_integral, quietly
 _HUGE = 1e305
 
 
-def _in_pieces(f: LogIntegrand, cuts: Array) -> tuple[Array, Array]:
+def _in_pieces(f: LogIntegrand, cuts: Array, rtol: float) -> tuple[Array, Array]:
     """Integrate over (0, 1) once for each row of `cuts`, afresh between any two of them."""
     count = len(cuts)
     edges = np.sort(np.column_stack([np.zeros(count), cuts.clip(0, 1), np.ones(count)]))
@@ -20,7 +21,7 @@ def _in_pieces(f: LogIntegrand, cuts: Array) -> tuple[Array, Array]:
         width = right[rows] - left[rows]
         return f(owner[rows], left[rows] + width * u, 1 - right[rows] + width * v) + np.log(width)
 
-    parts, errors = log_integral(piece, owner.size)
+    parts, errors = log_integral(piece, owner.size, rtol=rtol)
     total = np.full(count, -np.inf)
     np.logaddexp.at(total, owner, parts)
     shares = np.exp(parts - total[owner])
@@ -28,8 +29,60 @@ def _in_pieces(f: LogIntegrand, cuts: Array) -> tuple[Array, Array]:
 
 
 @quietly
-def log_product_tail(risk: Law, factor: Law, x: Array) -> tuple[Array, Array]:
+def log_product_tail(risk: Law, factor: Law, x: Array, rtol: float) -> tuple[Array, Array]:
     """Return log P(RS > x) and its relative error, for x strictly between 0 and the endpoint.
+
+    Atoms are summed, and the rest is integrated against the density of one of the two laws.
+    """
+    if risk._atoms[0].size:
+        share, rest = risk._between_atoms()
+        return _add_atoms(risk, factor, x, share, *log_product_tail(rest, factor, x, rtol))
+    if factor._atoms[0].size:
+        share, rest = factor._between_atoms()
+        return _add_atoms(factor, risk, x, share, *log_product_tail(risk, rest, x, rtol))
+    value, error = np.full(x.shape, -np.inf), np.zeros(x.shape)
+    inside = x < risk.support()[1] * factor.support()[1]
+    integrate = _by_risk if risk._placed.family.has_density else _by_deflator
+    value[inside], error[inside] = integrate(risk, factor, x[inside], rtol)
+    return value, error
+
+
+def _add_atoms(
+    law: Law, other: Law, x: Array, share: float, log_rest: Array, error: Array
+) -> tuple[Array, Array]:
+    """Add the part in which `law` takes one of its atoms to that in which it does not."""
+    (places, masses), log_rest = law._atoms, log_rest + np.log(share)
+    total = log_rest.copy()
+    for rows in np.array_split(np.argsort(x), 1 + x.size * places.size // 2**16):
+        counts = (places * other.support()[1] > x[rows].min(initial=np.inf)) & (
+            masses > np.exp(log_rest[rows].min(initial=0) - 50)
+        )
+        if counts.any():
+            terms = other._logsf(x[rows, None] / places[counts]) + np.log(masses[counts])
+            total[rows] = np.logaddexp(log_rest[rows], special.logsumexp(terms, axis=1))
+    return total, np.where(log_rest > -np.inf, error * np.exp(log_rest - total), 1e-15)
+
+
+def _by_deflator(risk: Law, factor: Law, x: Array, rtol: float) -> tuple[Array, Array]:
+    """Integrate P(R > x / s) against the density of S, for a risk that has only a tail."""
+    (r_low, r_high), (s_low, s_high) = risk.support(), factor.support()
+    start = np.maximum(s_low, x / r_high)
+    width = s_high - start
+
+    def integrand(rows: np.ndarray, u: Array, v: Array) -> Array:
+        a, w = start[rows], width[rows]
+        density = factor._logpdf_between(a - s_low + w * u, w * v)
+        return density + risk._logsf(x[rows] / (a + w * u)) + np.log(w)
+
+    # Nodes crowd towards a cut, so one at the median resolves even a narrow deflator.
+    marks = np.append(factor._landmarks, factor._ilogsf(np.log([0.5])))
+    marks = np.hstack([x[:, None] / np.append(risk._landmarks, r_low), np.tile(marks, (x.size, 1))])
+    cuts = (marks - start[:, None]) / width[:, None]
+    return _in_pieces(integrand, cuts, rtol)
+
+
+def _by_risk(risk: Law, factor: Law, x: Array, rtol: float) -> tuple[Array, Array]:
+    """Integrate against the density of R.
 
     Conditioning on R = x / s gives the integral of f(x / s) x / s^2 P(S > s) over s. This form
     needs only the density of R, which is accurate in more laws than the tail is, and only the
@@ -78,10 +131,10 @@ def log_product_tail(risk: Law, factor: Law, x: Array) -> tuple[Array, Array]:
         marks = np.tile(factor._landmarks, (some.size, 1))
         marks = np.hstack([x[some, None] / risk._landmarks, marks])
         total[some], error[some] = _in_pieces(
-            integrand, (marks - start[some, None]) / width[some, None]
+            integrand, (marks - start[some, None]) / width[some, None], rtol
         )
     else:
-        total[some], error[some] = log_integral(integrand, some.size)
+        total[some], error[some] = log_integral(integrand, some.size, rtol=rtol)
     if s_low > 0:
         integral, total = total, np.logaddexp(total, risk._logsf(x / s_low))
         error *= np.exp(integral - total)

@@ -24,6 +24,7 @@ class _Projection(Family):
     """
 
     low, high = -1.0, 1.0
+    has_density = False
 
     def __init__(self, share: Law, weight: float, signs: Array) -> None:
         self.share, self.signs = share, signs
@@ -145,16 +146,32 @@ class ScaleMixture(Product):
             raise ValueError(
                 "with these signs the portfolio never approaches R; make (+, +) possible."
             )
+        if not self.deflator._placed.family.has_density:
+            raise ValueError(
+                f"a scale mixture needs a deflator with a density, not {self.deflator}."
+            )
         projection = _Projection(self.deflator, self._weight, self._signs)
-        self._factor = make_law(Placed(projection), f"the projection of {self.deflator}")
+        self._use_factor(make_law(Placed(projection), f"the projection of {self.deflator}"))
 
     def __repr__(self) -> str:
         return f"ScaleMixture({self.risk}, {self.deflator}, weight={self._weight:g})"
 
-    def _log_tail(self, x: Array) -> tuple[Array, Array]:
+    def support(self) -> tuple[float, float]:
+        """Return two levels between which the portfolio lies."""
+        return 0.0 if self._signs[0] == 1 else -self._endpoint(), self._endpoint()
+
+    def _as_law(self) -> Law:
+        if self._signs[0] < 1:
+            raise ValueError(
+                f"{self} cannot be used as a law: it may be negative, and its tail is computed "
+                "for x > 0 only."
+            )
+        return super()._as_law()
+
+    def _log_tail(self, x: Array, rtol: float = 1e-11) -> tuple[Array, Array]:
         if np.any(x <= 0):
             raise ValueError("the tail of a scale mixture is computed for x > 0 only.")
-        return super()._log_tail(x)
+        return super()._log_tail(x, rtol)
 
     def _expansion_factor(self) -> Law:
         if self.risk.domain == "frechet":

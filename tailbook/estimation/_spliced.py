@@ -15,23 +15,19 @@ class Spliced(Family):
     has_density = False
 
     def __init__(self, levels: Array, steps: Array, above: Law) -> None:
-        self.above, self.tail, self._log_steps = above, above._tail, np.log(steps)
+        self.diffuse, self.tail, self._log_steps = above, above._tail, np.log(steps)
         self.threshold, self.high = above.support()
         self.low = float(levels[0]) if levels.size else self.threshold
         self.atoms = levels, -np.diff(steps)
         self.landmarks = np.array([self.threshold])
 
     def logsf(self, z: Array) -> Array:
-        return self._log_steps[np.searchsorted(self.atoms[0], z, "right")] + self.above._logsf(z)
-
-    def logsf_gap(self, gap: Array) -> Array:
-        near = self._log_steps[-1] + self.above._logsf_gap(gap)
-        return np.where(gap < self.high - self.threshold, near, self.logsf(self.high - gap))
+        return self._log_steps[np.searchsorted(self.atoms[0], z, "right")] + self.diffuse._logsf(z)
 
     def ilogsf(self, log_p: Array) -> Array:
         # A probability may fall a rounding error short of the step that it stands for.
         passed = np.searchsorted(-self._log_steps[1:], -log_p - 1e-12)
-        fitted = self.above._ilogsf(np.minimum(log_p - self._log_steps[-1], 0))
+        fitted = self.diffuse._ilogsf(np.minimum(log_p - self._log_steps[-1], 0))
         return np.where(
             log_p <= self._log_steps[-1], fitted, np.append(self.atoms[0], self.threshold)[passed]
         )

@@ -35,8 +35,11 @@ from ._bounded import Beta as Beta
 from ._family import LOG_TINY as LOG_TINY
 from ._family import Family as Family
 from ._law import as_law as as_law
+from ._law import is_law as is_law
 from ._law import make_law as make_law
 from ._scipy import Placed as Placed
+from ._table import DEPTH as DEPTH
+from ._table import Tabulated as Tabulated
 
 __all__ = [
     "GumbelTail",

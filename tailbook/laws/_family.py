@@ -20,12 +20,13 @@ _PROBES = np.log(10.0) * np.arange(4.0, 151.0)
 
 
 class Family:
-    """Subclasses give `logpdf`, and `logsf` or else a scipy law for the body."""
+    """Subclasses give `logpdf`, and `logsf` or else a scipy law for the body; see `has_density`."""
 
     low: float = 0.0
     high: float = np.inf
     tail: PowerTail | GumbelTail | None = None
     weibull_type: WeibullType | None = None
+    index: float | None = None  # the extreme value index, if that is known and `tail` is not
     # A scipy generator with its shapes, and the log-probability down to which its sf is good.
     peer: Any = None
     shapes: tuple[float, ...] = ()
@@ -41,6 +42,8 @@ class Family:
     tolerance = 1e-7
     # The ascending places that have a probability of their own, and those probabilities.
     atoms: tuple[Array, Array] = (np.empty(0), np.empty(0))
+    # The law given that no atom is drawn, if that has a better form than `_derived.Diffuse`.
+    diffuse: Any = None
 
     def cause(self) -> str:
         """Say why the family may be inaccurate, and what to do."""
@@ -128,6 +131,8 @@ class Family:
 
     def logsf_gap(self, gap: Array) -> Array:
         """Return logsf(high - gap)."""
+        if not self.has_density:
+            return self.logsf_anywhere(self.high - gap)
         near = gap < 1e-3 * min(abs(self.high), self.high - self.low)
         value = np.empty(gap.shape)
         value[~near] = self.logsf_anywhere(self.high - gap[~near])

@@ -1,4 +1,9 @@
-"""The public face of a law."""
+"""What a law is.
+
+Every routine passes its laws through `as_law`, and then deals with a `Law` alone. scipy's laws are
+recognised there. Anything else is a law if it has a method ``_as_law() -> Law``, as fits, products
+and compound sums do. Such a method wraps a `Family`, which holds the formulas.
+"""
 
 import copy
 from collections.abc import Callable
@@ -12,9 +17,11 @@ from numpy.typing import ArrayLike
 from .._arguments import Array, Seed, Values, as_generator, as_number, as_points, unwrap
 from .._errors import warn
 from ..numerics import log1mexp, quietly
+from . import _modern as modern
 from ._constants import GumbelTail, PowerTail, WeibullType
-from ._derived import Above
+from ._derived import Above, Diffuse
 from ._scipy import Placed, describe, freeze, recognise
+from ._unlisted import unlisted
 
 
 def _closed_probabilities(values: ArrayLike, name: str) -> Array:
@@ -33,18 +40,23 @@ def _where_inside(inside: Values, f: Callable[[Array], Array], z: Array, outside
 
 
 class Law:
-    """A continuous law whose tail stays accurate far beyond the range of doubles.
+    """Any law, with one set of methods and a tail that is accurate beyond the range of doubles.
 
-    Every routine that takes a law wraps a frozen scipy law in this class by itself. Call it
-    directly for the accurate ``logsf``, or to attach second-order constants that it does not know.
+    Every routine that takes a law wraps it in this class by itself. Call it directly for these
+    methods, or to attach second-order constants that it does not know.
     The usual families have closed forms. For any other, both tails are integrated from ``logpdf``,
     which must account for all the probability and agree with the law's own ``sf``. A tail or a
     quantile whose probability may be off by more than 1e-7 of itself draws a `TailWarning`.
 
+    A fit and a compound sum have atoms, and a product becomes a table that is good to 1e-7, or to
+    1e-5 if a factor has atoms. None of the three has a density.
+
     Parameters
     ----------
-    law : frozen scipy.stats law or Law
-        A continuous law.
+    law : law
+        A continuous law of scipy's, frozen (``stats.lomax(2)``) or in its newer style
+        (``stats.Normal()``); one of `tailbook.laws`; one fit with a Pareto tail, or of a GEV; a
+        `tailbook.Product`; or a `tailbook.Compound`.
     tail : PowerTail or GumbelTail, optional
         Its second-order constants, in the units of the law.
 
@@ -93,16 +105,21 @@ class Law:
     @property
     def domain(self) -> str:
         """The domain of attraction, which is ``"frechet"``, ``"gumbel"`` or ``"weibull"``."""
-        if isinstance(self.tail, GumbelTail):
-            return "gumbel"
-        return "frechet" if np.isinf(self.support()[1]) else "weibull"
+        return "gumbel" if self.gamma == 0 else "frechet" if self.gamma > 0 else "weibull"
 
     @property
     def gamma(self) -> float:
-        """The extreme value index."""
+        """The extreme value index. Raises ValueError if it is not known."""
+        if self._tail is None and self._placed.family.index is not None:
+            return self._placed.family.index
         if isinstance(self.tail, GumbelTail):
             return 0.0
-        return (1 if self.domain == "frechet" else -1) / self.tail.alpha
+        return (1 if np.isinf(self.support()[1]) else -1) / self.tail.alpha
+
+    @property
+    def _index(self) -> float | None:
+        """The extreme value index, or None if it is not known."""
+        return self._placed.family.index if self._tail is None else self.gamma
 
     @property
     def weibull_type(self) -> WeibullType:
@@ -124,7 +141,7 @@ class Law:
     @quietly
     def _logsf(self, x: Array) -> Array:
         family, z = self._placed.family, self._standard(np.asarray(x))
-        if np.isinf(family.high):
+        if np.isinf(family.high) or not family.has_density:
             return family.logsf_anywhere(np.atleast_1d(z)).reshape(np.shape(z))
         # Subtracting before dividing by the scale keeps the digits of a small gap.
         low, high = self.support()
@@ -168,6 +185,16 @@ class Law:
     def _atoms(self) -> tuple[Array, Array]:
         family, loc, scale = self._placed
         return loc + scale * family.atoms[0], family.atoms[1]
+
+    @quietly
+    def _between_atoms(self) -> tuple[float, "Law"]:
+        """Return the probability that no atom is drawn, and the law given that."""
+        family = self._placed.family
+        if family.atoms[0].size == 0:
+            return 1.0, self
+        share = max(1 - family.atoms[1].sum(), 1e-12)  # the floor only rescales a far tail
+        rest = self._placed._replace(family=Diffuse(family, share))
+        return share, family.diffuse or make_law(rest, self._name)
 
     @property
     def _landmarks(self) -> Array:
@@ -240,6 +267,8 @@ class Law:
 
     def logpdf(self, x: ArrayLike) -> Values:
         """Return the log-density. The support is open: at an endpoint this is minus infinity."""
+        if not self._placed.family.has_density:
+            raise ValueError(f"{self} has no density here, only a tail; use sf or logsf.")
         points = as_points(x, "x")
         value = self._logpdf(points)
         if not self._placed.family.listed:
@@ -280,7 +309,7 @@ class Law:
     def rvs(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Array:
         """Draw a sample."""
         generator = as_generator(rng)
-        if self._frozen is not None:
+        if hasattr(self._frozen, "rvs"):
             return self._frozen.rvs(size=size, random_state=generator)
         return self._ilogsf(-generator.standard_exponential(size))
 
@@ -290,7 +319,7 @@ class Law:
         low, high = self.support()
         if as_number(level, "level") >= high:
             raise ValueError(f"level={level:g} is not below the upper endpoint of {self}.")
-        if level <= low:
+        if level < low or (level == low and self._logsf(np.array(low)) == 0):
             return copy.copy(self)
         family = Above(self._placed.family, float(self._standard(np.array(level))))
         law = make_law(self._placed._replace(family=family), f"{self} above {level:g}")
@@ -311,10 +340,22 @@ def make_law(placed: Placed, name: str, frozen: Any = None) -> Law:
     return law
 
 
+def is_law(thing: Any) -> bool:
+    """Say whether something is meant as a law, and not as a sample. `as_law` may yet refuse it."""
+    return hasattr(thing, "_as_law") or hasattr(thing, "rvs") or modern.is_modern(thing)
+
+
 @quietly
 def as_law(law: Any, role: str) -> Law:
     """Return the argument as a `Law`. `role` names it in an error."""
     if hasattr(law, "_as_law"):
         return law._as_law()
+    if modern.is_modern(law):
+        modern.check(law, role)
+        twin = modern.frozen_twin(law)
+        if twin is None:
+            adapter = modern.Adapter(law)
+            return make_law(Placed(unlisted(adapter, ())), adapter.name, law)
+        law = twin
     frozen = freeze(law, role)
     return make_law(recognise(frozen), describe(frozen), frozen)

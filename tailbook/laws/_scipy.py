@@ -84,8 +84,8 @@ def freeze(law: Any, role: str) -> Any:
         raise TypeError(f"{role} is the discrete law {generator.name}; pass a continuous one.")
     if not isinstance(generator, stats.rv_continuous):
         raise TypeError(
-            f"{role} must be a frozen scipy.stats law, such as stats.lomax(2), or a law from "
-            f"tailbook.laws, not {type(law).__name__}."
+            f"{role} must be a frozen scipy.stats law, such as stats.lomax(2), a fit, or a "
+            f"law of tailbook's, not {type(law).__name__}."
         )
     if generator is law:
         if law.numargs:

@@ -62,7 +62,9 @@ class _Side:
 
     def _within(self, reach: float) -> tuple[float, float]:
         """Integrate in log(1 + distance / unit), in which a power tail decays exponentially."""
-        marks = self.way * (self.law._landmarks - self.centre)
+        family, (places, masses) = self.law._placed.family, self.law._atoms
+        marks = np.append(self.law._landmarks, places[masses > 1e-14])
+        marks = self.way * (marks - self.centre)
         edges = np.log1p(np.r_[0, np.sort(marks[(marks > 0) & (marks < reach)]), reach] / self.unit)
         spans = np.diff(edges)
 
@@ -70,11 +72,12 @@ class _Side:
             y = edges[rows] + spans[rows] * u
             return self._height(self.unit * np.expm1(y)) + y + np.log(spans[rows] * self.unit)
 
-        log_values, errors = log_integral(integrand, spans.size, summed=spans.size > 1)
+        rtol = 1e-11 if family.has_density or family.listed else family.tolerance / 100
+        log_values, errors = log_integral(integrand, spans.size, rtol=rtol, summed=spans.size > 1)
         values = np.exp(log_values)
         miss = values[values != 0] @ errors[values != 0]
-        if not self.law._placed.family.listed:
-            d = self.unit * np.expm1(np.linspace(0, edges[-1], 100))
+        if not family.listed:
+            d = self.unit * np.expm1(np.linspace(0, edges[-1], 100 if family.has_density else 5000))
             log_tail, doubt = self._log_tail(d), self._log_doubt(d)
             moved = self._distort(np.minimum(np.logaddexp(log_tail, doubt), 0))
             miss += np.trapezoid(abs(np.exp(moved) - np.exp(self._distort(log_tail))), d)
@@ -122,8 +125,10 @@ def law_premium(law: Law, cover: Cover) -> float:
     (low, high), family = law.support(), law._placed.family
     upper, median, lower = law._ilogsf(np.log([0.25, 0.5, 0.75]))
     centre = float(np.clip(median, cover.low, cover.high))
+    if upper == median:  # an atom holds the quartiles together
+        upper = law._ilogsf(law._logsf(median) - np.log([2.0]))[0]
     unit = max(upper - lower, np.spacing(abs(median)))
-    if np.isinf(cover.high) and law._tail is not None and law.gamma * cover.g.index > 1 - 1e-14:
+    if np.isinf(cover.high) and (law._index or 0) * cover.g.index > 1 - 1e-14:
         above, error = np.inf, 0.0
     else:
         above, error = _Side(law, cover.g, centre, 1, unit).area(min(high, cover.high) - centre)

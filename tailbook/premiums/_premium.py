@@ -1,15 +1,15 @@
 """The premium of a sample or of a law."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._arguments import Array, as_level, check_choice
+from .._arguments import as_level, check_choice
 from .._errors import warns_once
 from .._results import Interval, Result, result
 from ..estimation import (
-    GPDFit,
     ParetoEstimate,
     descending,
     fit_gpd,
@@ -18,7 +18,7 @@ from ..estimation import (
     notice_faults,
     select_k,
 )
-from ..laws import Law, as_law
+from ..laws import as_law, is_law
 from . import _intervals
 from ._cover import Cover, as_cover
 from ._law import law_premium
@@ -57,8 +57,7 @@ class Premium(Result):
     threshold: float | None = None
     gamma: float | None = None
     note: str | None = None
-    _cover: Cover
-    _source: ParetoEstimate | Array | Law
+    _interval: Callable[[float], Interval]
 
     def confidence_interval(self, level: float = 0.95) -> Interval:
         """Return the interval that belongs to the method.
@@ -68,34 +67,21 @@ class Premium(Result):
         others have Wald intervals, which raise ValueError outside the range where they hold.
         No interval allows for bias from too low a threshold.
         """
-        level = as_level(level)
-        if isinstance(self._source, Law):
-            raise ValueError("the premium of a law is exact, so it has no confidence interval.")
-        if isinstance(self._source, ParetoEstimate):
-            by_likelihood = isinstance(self._source, GPDFit) or self._source._body is not None
-            interval = _intervals.profile if by_likelihood else _intervals.wald
-            return interval(self._cover, self._source, self.value, level)
-        return _intervals.empirical(self._cover, self._source, self.value, level)
+        return self._interval(as_level(level))
 
 
-def price(cover: Cover, source: ParetoEstimate | Array | Law, method: str) -> Premium:
-    """Price a cover on a fitted tail, on descending losses, or on a law."""
-    fitted = {}
-    if isinstance(source, ParetoEstimate):
-        tail = cover.tail(source.threshold, source._rate, source.gamma, source.scale)
-        value = cover.fitted_body(source) + float(tail[0])
-        fitted = {"k": source.k, "threshold": source.threshold, "gamma": source.gamma}
-    else:
-        value = (
-            law_premium(source, cover) if isinstance(source, Law) else cover.body(source, np.inf)
-        )
+def _no_interval(level: float) -> Interval:
+    raise ValueError("the premium of a law is exact, so it has no confidence interval.")
+
+
+def _priced(cover: Cover, value: float, method: str, interval: Any, **fitted: Any) -> Premium:
     note = None
     if value == np.inf:
         note = (
             f"the premium is infinite, because the tail has gamma >= 1/index = "
             f"{1 / cover.g.index:.3g}; price a layer with a limit, or use a milder distortion"
         )
-    elif value == 0 and np.isfinite(cover.low) and not isinstance(source, Law):
+    elif value == 0 and np.isfinite(cover.low) and method != "exact":
         note = "the layer lies beyond the largest loss that this estimate allows"
     width = "unlimited" if np.isinf(cover.high) else f"{cover.high - cover.low:g}"
     return Premium(
@@ -104,9 +90,19 @@ def price(cover: Cover, source: ParetoEstimate | Array | Law, method: str) -> Pr
         layer=f"{width} in excess of {cover.low:g}" if np.isfinite(cover.low) else None,
         method=method,
         note=note,
-        _cover=cover,
-        _source=source,
+        _interval=interval,
         **fitted,
+    )
+
+
+def price(cover: Cover, fit: ParetoEstimate, method: str) -> Premium:
+    """Price a cover on a fitted tail, in closed form where there is one."""
+    tail = cover.tail(fit.threshold, fit._rate, fit.gamma, fit.scale)
+    value = cover.fitted_body(fit) + float(tail[0])
+    by_likelihood = fit.method == "GPD" or fit._body is not None
+    interval = partial(_intervals.profile if by_likelihood else _intervals.wald, cover, fit, value)
+    return _priced(
+        cover, value, method, interval, k=fit.k, threshold=fit.threshold, gamma=fit.gamma
     )
 
 
@@ -130,7 +126,8 @@ def premium(
     ----------
     x : array_like, fit or law
         The losses; or a fit from `tailbook.fit_gpd`, `tailbook.hill` and their kin, which is how
-        to price capped, truncated or rounded claims. For a law, the true premium is returned.
+        to price capped, truncated or rounded claims. For any other law, such as a
+        `tailbook.Product` or a `tailbook.Compound`, the true premium is returned, with no interval.
     g : Distortion or callable
         From `tailbook.distortions`, or a function of your own.
     k : int, optional
@@ -168,23 +165,19 @@ def premium(
     """
     check_choice(method, [*ESTIMATORS, "empirical"], "method")
     cover = as_cover(g, attachment, limit)
-    if isinstance(x, Result):
-        if not isinstance(x, ParetoEstimate) or np.ndim(x.k):
-            raise TypeError(
-                f"this {type(x).__name__} cannot be priced; pass one fit with a Pareto tail, such "
-                "as fit_gpd(x, threshold=10) or hill(x, k=100)."
-            )
+    if isinstance(x, ParetoEstimate) and not np.ndim(x.k):  # a law whose uncertainty is known
         if k is not None or method not in ("gpd", x.method.lower()):
             raise ValueError("k and method are for samples; a fit has its own.")
         return price(cover, x, x.method.lower())
-    if hasattr(x, "rvs"):
+    if is_law(x) or isinstance(x, Result):
         if k is not None:
             raise ValueError("k is for samples; the premium of a law needs none.")
-        return price(cover, as_law(x, "x"), "exact")
+        return _priced(cover, law_premium(as_law(x, "x"), cover), "exact", _no_interval)
     losses = descending(x)
     if method == "empirical":
         notice_faults(losses, 0, limits=False)  # this prices the payments as they were made
-        return price(cover, losses, method)
+        value = cover.body(losses, np.inf)
+        return _priced(cover, value, method, partial(_intervals.empirical, cover, losses, value))
     if k is not None:
         if np.ndim(k):
             raise TypeError("k must be one whole number; use premium_path for several.")
