@@ -11,7 +11,7 @@ import pandas as pd
 
 import tailbook as tb
 
-from .measure import Row, duration, peak_bytes, timed
+from .measure import Row, duration, peak_bytes, speedup, timed
 from .peers import frechet
 
 
@@ -25,6 +25,25 @@ def growth() -> Iterator[Row]:
         yield Row(f"{name} path, from n = {n:,} to ten times that", measured, "at most 15", met)
     peak = peak_bytes(lambda: tb.hill(frechet(10**7)))
     yield Row("Hill path of 1e7 losses, data included", f"{peak / 1e6:.0f} MB", "1 GB", peak < 1e9)
+
+
+def selection() -> Iterator[Row]:
+    x, rng = frechet(4 * 10**6), np.random.default_rng(1)
+    samples = {
+        "in random order": x,
+        "ascending": np.sort(x),
+        "descending": np.sort(x)[::-1].copy(),
+        "half of them zero": x * rng.integers(2, size=x.size),
+        "half of them negative": x * rng.choice([-1, 1], x.size),
+        "tied by rounding to cents": np.round(x, 2),
+        "tied by rounding to whole numbers": np.round(x),
+    }
+    for kind, losses in samples.items():
+        ours, sort = timed(partial(tb.hill, losses, k=1000), partial(np.sort, losses), repeats=9)
+        top = sort.result[-1001:]
+        np.testing.assert_allclose(ours.result.gamma, np.log(top[1:] / top[0]).mean(), rtol=1e-12)
+        work = f"Hill at k = 1000 of 4e6 losses, {kind}, against np.sort"
+        yield speedup(work, ours.seconds, sort.seconds, 1)
 
 
 def reading(folder: Path) -> Iterator[Row]:
@@ -66,5 +85,6 @@ def reading(folder: Path) -> Iterator[Row]:
 
 def run() -> Iterator[Row]:
     yield from growth()
+    yield from selection()
     with tempfile.TemporaryDirectory() as folder:
         yield from reading(Path(folder))

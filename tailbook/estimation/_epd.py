@@ -10,6 +10,7 @@ from ..numerics import bisect
 from ._health import inspected
 from ._running import running_excess
 from ._sample import Ranks, choose_ranks, descending, log_spacings
+from ._selection import by_selection
 from ._tail import IndexEstimate, tail_fields
 
 # The mean of exp(tau * excess) is analytic in log|tau| within pi/2 of the real axis, so over one
@@ -86,6 +87,7 @@ def _power_means(depth: Array, ranks: Ranks, rates: Array) -> Array:
     return means
 
 
+@by_selection
 @inspected
 def epd(
     x: ArrayLike, *, k: ArrayLike | None = None, rho: float | None = None, tau: float | None = None

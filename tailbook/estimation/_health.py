@@ -7,18 +7,20 @@ materially affected. `make bench ONLY=health` measures how often each fires.
 import functools
 import re
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy import special
 
 from .._arguments import Array, Values
-from .._errors import ConvergenceError, silenced, warn, warns_once
-from ._records import Records, as_records
-from ._sample import count_above, count_at_top
+from .._errors import silenced, warn, warns_once
+from ._records import Records
+from ._running import running_excess
+from ._sample import count_above, count_at_top, log_spacings, runs
 
-_P = ParamSpec("_P")
-_T = TypeVar("_T")
+Estimator = TypeVar("Estimator", bound=Callable[..., Any])
+# A limit stops a fair share of the losses that reach it, where a round number attracts few.
+PILE_SHARE = 0.05
 _CODE = re.compile(r"-?(9{2,}(\.9+)?|32767|32768|65535)|-9(\.9+)?")
 # An estimate that is off by 0.4 standard errors turns a 95% interval into one of 93%.
 _MATERIAL = 0.4
@@ -27,25 +29,19 @@ _AMPLE = 1000
 _PLACES = np.linspace(0, 1, 12)
 
 
-def _runs(losses: Array) -> tuple[Array, Values]:
-    """Return the distinct values of descending losses, and how often each occurs."""
-    new = losses[:-1] - losses[1:] > 16 * np.spacing(np.abs(losses[1:]))
-    starts = np.flatnonzero(np.append(True, new))
-    return losses[starts], np.diff(starts, append=losses.size)
-
-
 def _typed(value: float) -> str:
     """Return a value as it stood in a file, without the noise of single or double precision."""
     single = value % 1 and float(np.float32(value)) == value
     return f"{value:.{7 if single else 12}g}"
 
 
-def _is_code(value: float) -> bool:
+def is_code(value: float) -> bool:
+    """Say whether a value is one that files use for a missing one."""
     return bool(_CODE.fullmatch(_typed(value)))
 
 
 def _code_on_top(losses: Array) -> bool:
-    if not _is_code(losses[0]):
+    if not is_code(losses[0]):
         return False
     rest = losses[count_at_top(losses) :][:21]
     # Among whole numbers a true 99 is no miracle, so it must also stand apart.
@@ -63,7 +59,7 @@ def _is_stray(losses: Array) -> bool:
     return bool(logs[0] - logs[1] > 24 * (logs[1:21].sum() / 20 - logs[21]))
 
 
-def _down_to(losses: Array, rank: int, more: int) -> Array:
+def down_to(losses: Array, rank: int, more: int) -> Array:
     """Return the losses down to this rank, with its ties and `more` distinct values below."""
     for _ in range(more + 1):
         rank = int(count_above(losses, losses[min(rank, losses.size - 1)], inclusive=True))
@@ -71,15 +67,16 @@ def _down_to(losses: Array, rank: int, more: int) -> Array:
 
 
 def _piles(losses: Array, k: int) -> dict[float, int]:
-    """Return the values at which many losses stop, unlike at their neighbours, with the counts."""
+    """Return the values at which many losses stop, unlike at their neighbours, with the counts.
+
+    `_selection` rules these out from a part of a sample, so its bounds must stay the wider.
+    """
     # A pile below the threshold still thins the tail. One far below is a common fixed payment.
-    positive = losses.size if losses[-1] > 0 else int(count_above(losses, 0.0))
-    top = losses[: max(k, positive // 2) + 1]
+    top = losses[: max(k, count_above(losses, 0.0) // 2) + 1]
     if not (top[2:] == top[:-2]).any():
         return {}
-    values, counts = _runs(_down_to(losses, top.size - 1, 3))
-    # A limit stops a fair share of the losses that reach it, where a round number attracts few.
-    suspects = (counts >= 0.05 * np.cumsum(counts)) & (counts >= 3) & (values >= top[-1])
+    values, counts = runs(down_to(losses, top.size - 1, 3))
+    suspects = (counts >= PILE_SHARE * np.cumsum(counts)) & (counts >= 3) & (values >= top[-1])
     found = {}
     for i in np.flatnonzero(suspects & (values > losses[-1]) & (values != 0)):
         around = np.append(counts[max(i - 3, 0) : i], counts[i + 1 : i + 4])
@@ -116,8 +113,8 @@ def notice_faults(
         piles, top_is_limit = _unmarked_piles(records, k), bool(records.censored[0])
     else:
         piles = _piles(losses, k) if limits else {}
-    codes = [value for value in piles if _is_code(value)]
-    if losses[-1] < 0 and _is_code(losses[-1]):
+    codes = [value for value in piles if is_code(value)]
+    if losses[-1] < 0 and is_code(losses[-1]):
         codes += [losses[-1]] * bool(losses[-1] < 1.5 * losses[count_above(losses, losses[-1]) - 1])
     if (_code_on_top(losses) and not top_is_limit) or (strays and _is_stray(losses)):
         codes.insert(0, losses[0])
@@ -147,8 +144,8 @@ def unrounded(losses: Array, k: int) -> tuple[float, Array] | None:
     near = losses[k // 2 : k + 2]
     if np.count_nonzero(near[:-1] - near[1:] <= 1e-12 * abs(near[-1])) < near.size / 2:
         return None
-    stop = _down_to(losses, k, 1).size
-    values, counts = _runs(losses[:stop])
+    stop = down_to(losses, k, 1).size
+    values, counts = runs(losses[:stop])
     # One pile is a limit or a common payment; rounding ties many neighbouring values.
     if np.count_nonzero(counts[-6:] > 2) < 3:
         return None
@@ -158,14 +155,20 @@ def unrounded(losses: Array, k: int) -> tuple[float, Array] | None:
     return step, np.sort(np.append(losses[:stop] + step * offsets, losses[stop:]))[::-1]
 
 
+def _uncensored(records: Records, k: int) -> tuple[Array, int]:
+    """Return the uncensored losses, and the rank among them that the k-th of all has."""
+    seen = records.recorded[~records.censored]
+    return seen, min(k - int(records.censored[:k].sum()), seen.size - 1)
+
+
 def other_step(records: Records, k: int) -> float | None:
     """Return the step to which the uncensored values look rounded, unless it was declared."""
-    seen, h = records.recorded[~records.censored], records.resolution
-    rounding = unrounded(seen, min(k - int(records.censored[:k].sum()), seen.size - 1))
+    seen, k = _uncensored(records, k)
+    rounding, h = unrounded(seen, k), records.resolution
     if rounding is None:
         return None
     # Empty cells can widen the typical gap, but not the least one.
-    differs = rounding[0] < 0.8 * h or -np.diff(_runs(seen)[0]).max() > 1.25 * h
+    differs = rounding[0] < 0.8 * h or -np.diff(runs(seen)[0]).max() > 1.25 * h
     return rounding[0] if differs else None
 
 
@@ -191,9 +194,8 @@ def notice_regime(losses: Array, k: int, evidence: float) -> None:
     """
     if k < 100:
         return
-    logs = np.log(losses[: k + 1])
-    sums, m = logs.cumsum(), (20 * (0.035 * k) ** _PLACES).astype(int)
-    top, whole = sums[m - 1] / m - logs[m], sums[k - 1] / k - logs[k]
+    path, m = running_excess(log_spacings(losses, k)), (20 * (0.035 * k) ** _PLACES).astype(int)
+    top, whole = path[m - 1], path[-1]
     if top.max() <= 1.1 * whole:
         return
     rest = (k * whole - m * top) / (k - m)
@@ -210,42 +212,42 @@ def notice_regime(losses: Array, k: int, evidence: float) -> None:
         )
 
 
-def inspected(estimator: Callable[_P, _T]) -> Callable[_P, _T]:
+def _inspect(fit: Any, refit: Callable[..., Any]) -> None:
+    """Look for faults, and judge rounding by a second fit to the losses spread over their cells."""
+    losses, records, ranks = fit._losses, fit._records, np.atleast_1d(fit.k)
+    # A path is judged on the stretch that people read, and shows its own strays.
+    read = np.searchsorted(ranks, (fit.n / 100 * 10**_PLACES).clip(10))
+    picked = np.unique(read.clip(0, ranks.size - 1))
+    k = int(ranks[picked].max())
+    notice_faults(losses, k, records, strays=ranks.size == 1)
+    rounding = unrounded(losses, k) if records is None else unrounded(*_uncensored(records, k))
+    if rounding is None:
+        return
+    step, spread = rounding
+    if records is not None:
+        refit = functools.partial(refit, censored=np.arange(fit.n) >= spread.size)
+        spread = np.append(spread, losses[records.censored])
+    try:
+        with silenced():
+            other = refit(spread, k=ranks[picked])
+    except ValueError:  # the cell at the threshold reaches below 0
+        return
+    name = "gamma" if hasattr(fit, "gamma") else "theta"
+    value, error = (np.atleast_1d(getattr(fit, n))[picked] for n in (name, f"{name}_se"))
+    shift = value - getattr(other, name)
+    if np.mean(is_material(shift, error, ranks[picked])) > 1 / 3:
+        warn_of_rounding(step, f"moves {name} by up to {np.abs(shift).max():.2g}")
+
+
+def inspected(estimator: Estimator) -> Estimator:
     """Have an estimator from the k largest losses look over its data afterwards."""
 
     @functools.wraps(estimator)
     @warns_once
-    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-        fit: Any = estimator(*args, **kwargs)
-        losses, ranks = fit._losses, np.atleast_1d(fit.k)
-        x: Any = args[0] if args else kwargs["x"]
-        records = as_records(x, kwargs.get("censored"))  # type: ignore[arg-type]
-        picked = np.zeros(1, dtype=int)
-        if ranks.size > 1:  # a path is judged on the stretch that people read
-            read = np.searchsorted(ranks, (fit.n / 100 * 10**_PLACES).clip(10))
-            picked = np.unique(read.clip(0, ranks.size - 1))
-        k = int(ranks[picked].max())
-        notice_faults(losses, k, records, strays=ranks.size == 1)  # a path shows its strays
-        seen, capped = losses, losses[:0]
-        if records is not None:
-            seen, capped = losses[~records.censored], losses[records.censored]
-            k = min(k - int(records.censored[:k].sum()), seen.size - 1)
-        rounding = unrounded(seen, k)
-        if rounding is not None:
-            spread = np.append(rounding[1], capped)
-            options: dict[str, Any] = {**kwargs, "x": spread, "k": ranks[picked]}
-            if "censored" in kwargs:
-                options["censored"] = np.arange(spread.size) >= seen.size
-            try:
-                with silenced():
-                    other = estimator(**options)  # type: ignore[call-arg]
-            except (ValueError, ConvergenceError):  # the cell at the threshold reaches below 0
-                return fit
-            name = "gamma" if hasattr(fit, "gamma") else "theta"
-            value, error = (np.atleast_1d(getattr(fit, n))[picked] for n in (name, f"{name}_se"))
-            shift = value - getattr(other, name)
-            if np.mean(is_material(shift, error, ranks[picked])) > 1 / 3:
-                warn_of_rounding(rounding[0], f"moves {name} by up to {np.abs(shift).max():.2g}")
+    def wrapper(x: Any, **options: Any) -> Any:
+        fit = estimator(x, **options)
+        options.pop("censored", None)  # the second fit has the losses in another order
+        _inspect(fit, functools.partial(estimator, **options))
         return fit
 
-    return wrapper
+    return cast(Estimator, wrapper)

@@ -7,9 +7,11 @@ from ._health import inspected, notice_regime
 from ._records import Records, as_records
 from ._running import running_excess, running_variance
 from ._sample import Ranks, choose_ranks, count_above, descending, log_spacings
+from ._selection import by_selection
 from ._tail import ParetoEstimate, tail_fields
 
 
+@by_selection
 @inspected
 def hill(
     x: ArrayLike, *, k: ArrayLike | None = None, censored: ArrayLike | None = None
@@ -27,6 +29,7 @@ def hill(
         The losses, in any order. Zeros and negative values count towards n.
     k : int or list of int, optional
         How many of the largest losses to use. By default, every k with a positive threshold.
+        For a single k, a large sample is as a rule not sorted until its body is needed.
     censored : array_like of bool, optional
         True where a loss is only known to be at least x, as at a policy limit. The sum is then
         divided by the number of uncensored losses among the k, which also takes the place of k in
@@ -88,9 +91,11 @@ def _censored_hill(records: Records, ranks: Ranks, *, whole_path: bool) -> Paret
     fields = tail_fields(
         losses, ranks, gamma=gamma, gamma_se=gamma / np.sqrt(events), scale=gamma * losses[ranks]
     )
-    return ParetoEstimate(method="censored Hill", _body=records.product_limit(), **fields)
+    body = records.product_limit()
+    return ParetoEstimate(method="censored Hill", _body=body, _records=records, **fields)
 
 
+@by_selection
 @inspected
 def moment(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstimate:
     r"""Estimate an extreme value index of any sign from two moments of the log-excesses.

@@ -8,7 +8,8 @@ from .._arguments import Array
 from .._errors import ConvergenceError, warn
 from ..numerics import root_of_increasing
 from ._health import inspected
-from ._sample import Ranks, choose_ranks, descending
+from ._sample import Ranks, choose_ranks, descending, runs
+from ._selection import by_selection
 from ._tail import ParetoEstimate, tail_fields
 
 _GAMMA_LIMIT = 30.0
@@ -16,15 +17,13 @@ _EVERY_K_UP_TO = 2500
 _GRID_RATIO = 1.01
 
 
-def _spread_ties(losses: Array) -> Array:
+def _spread_ties(values: Array, counts: Ranks) -> Array:
     """Spread each run of equal values over the interval that rounds to it."""
-    starts = np.flatnonzero(np.concatenate([[True], losses[1:] != losses[:-1]]))
-    counts = np.diff(starts, append=losses.size)
-    gaps = -np.diff(losses[starts])
+    gaps = -np.diff(values)
     widths = np.minimum(np.append(gaps, np.inf), np.insert(gaps, 0, np.inf))
-    edge, size = np.repeat(starts, counts) + 0.5, np.repeat(counts, counts)
-    down = np.log(np.arange(1, losses.size + 1) / edge) / np.log1p(size / edge)
-    return losses + np.where(size > 1, np.repeat(widths, counts) * (0.5 - down), 0.0)
+    edge, size = np.repeat(np.cumsum(counts) - counts, counts) + 0.5, np.repeat(counts, counts)
+    down = np.log(np.arange(1, size.size + 1) / edge) / np.log1p(size / edge)
+    return np.repeat(values, counts) + np.repeat(widths * (counts > 1), counts) * (0.5 - down)
 
 
 def _rates(gamma: float, depth: Array) -> tuple[Array, Array]:
@@ -77,6 +76,7 @@ def _thinned(ranks: Ranks) -> Ranks:
     return np.union1d(ranks[ranks <= _EVERY_K_UP_TO], grid)
 
 
+@by_selection
 @inspected
 def matthys_beirlant(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstimate:
     r"""Estimate an extreme value index of any sign, unaffected by a shift of the losses.
@@ -126,12 +126,13 @@ def matthys_beirlant(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstim
     ranks = choose_ranks(losses, k, least=3, positive=False, spare=1)
     if k is None:
         ranks = _thinned(ranks)
-    merged = _merge_rounding_errors(losses)
-    spread = _spread_ties(merged)
+    values, counts = runs(losses)
+    if values.size == 1:
+        raise ValueError("the sample is constant up to rounding error, so it has no tail.")
+    spread, tied = _spread_ties(values, counts), np.repeat(counts > 1, counts)
     rows, gamma = [], 0.5
     for rank in ranks.flat:
-        tied = np.count_nonzero(merged[rank - 1 : rank + 2] == merged[rank]) > 1
-        top = (spread if tied else losses)[: rank + 1]
+        top = (spread if tied[rank] else losses)[: rank + 1]
         rows.append((*_fit(top, gamma), top[-1]))
         gamma = np.nan_to_num(rows[-1][0], nan=0.5)
     table = np.array(rows)
@@ -147,12 +148,3 @@ def matthys_beirlant(x: ArrayLike, *, k: ArrayLike | None = None) -> ParetoEstim
         ranks, table = ranks[~failed], table[~failed]
     estimates = dict(zip(("gamma", "gamma_se", "scale", "threshold"), table.T, strict=True))
     return ParetoEstimate(method="Matthys-Beirlant", **tail_fields(losses, ranks, **estimates))
-
-
-def _merge_rounding_errors(losses: Array) -> Array:
-    """Make values equal that differ only by floating-point noise, such as 0.1 + 0.2 and 0.3."""
-    distinct = losses[:-1] - losses[1:] > 16 * np.spacing(np.abs(losses[1:]))
-    if not distinct.any():
-        raise ValueError("the sample is constant up to rounding error, so it has no tail.")
-    new = np.concatenate([[True], distinct])
-    return losses[new][np.cumsum(new) - 1]

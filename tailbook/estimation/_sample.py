@@ -67,6 +67,16 @@ def count_at_top(losses: Array) -> int:
     return int(count_above(losses, losses[0], inclusive=True))
 
 
+def runs(losses: Array) -> tuple[Array, Ranks]:
+    """Return the distinct values of descending losses, and how often each occurs.
+
+    Values that differ only by floating-point noise, such as 0.1 + 0.2 and 0.3, count as one.
+    """
+    new = losses[:-1] - losses[1:] > 16 * np.spacing(np.abs(losses[1:]))
+    starts = np.flatnonzero(np.append(True, new))
+    return losses[starts], np.diff(starts, append=losses.size)
+
+
 def as_ranks(k: ArrayLike, n: int, *, least: int = 1) -> Ranks:
     """Check that k is a whole number, or a list of them, from `least` to n - 1."""
     ranks = np.asarray(k)

@@ -16,16 +16,14 @@ _CANDIDATES = 400
 _BATCH_VALUES = 2**16
 
 
-def reiss_thomas(ranks: np.ndarray, path: Array, least: int) -> int:
-    """Return the rank, from `least` on, up to which a path of estimates is steadiest."""
-    first = int(np.searchsorted(ranks, least)) + 1
-    if path.size - first < _CANDIDATES:
-        counts = np.arange(first, path.size + 1)
-    else:
-        counts = np.unique(np.rint(np.geomspace(first, path.size, _CANDIDATES)).astype(int))
-    weights = ranks**_REISS_THOMAS_POWER
+def _reiss_thomas(path: Array, least: int) -> int:
+    """Return the k, from `least` on, up to which the Hill path is steadiest."""
+    counts = np.arange(least, path.size + 1)
+    if counts.size > _CANDIDATES:
+        counts = np.unique(np.rint(np.geomspace(least, path.size, _CANDIDATES)).astype(int))
+    weights = np.arange(1, path.size + 1) ** _REISS_THOMAS_POWER
     scores = [weights[:m] @ np.abs(path[:m] - np.median(path[:m])) / m for m in counts]
-    return int(ranks[counts[np.argmin(scores)] - 1])
+    return int(counts[np.argmin(scores)])
 
 
 def _second_order(losses: Array) -> tuple[float, float]:
@@ -154,7 +152,7 @@ def select_k(x: ArrayLike, *, method: str = "amse", resamples: int = 500, rng: S
         k = _double_bootstrap(losses, resamples, as_generator(rng))
     else:
         path = running_excess(log_spacings(losses, n - 1))
-        k = reiss_thomas(np.arange(1, n), path, max(least, int(2 * np.sqrt(n))))
+        k = _reiss_thomas(path, max(least, int(2 * np.sqrt(n))))
     k = int(min(max(k, least), n - 1))
     notice_faults(losses, k)
     notice_regime(losses, k, evidence=12)

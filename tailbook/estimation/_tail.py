@@ -1,6 +1,9 @@
 """What every estimate from the k largest losses can do: give probabilities and quantiles."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +14,7 @@ from .._errors import warn
 from .._results import Interval, Result, result, wald_interval
 from ..laws import Law, Placed, make_law
 from ..numerics import log1p_ratio
-from ._records import ProductLimit
+from ._records import ProductLimit, Records
 from ._sample import Ranks, count_above
 from ._spliced import Spliced
 
@@ -30,6 +33,9 @@ def gpd_hazard(z: Values, gamma: Values) -> Array:
 def gpd_quantile(hazard: Values, gamma: Values) -> Array:
     """Invert `gpd_hazard`."""
     return hazard * special.exprel(gamma * hazard)
+
+
+_SORTED_ON_USE: Any = cached_property(lambda fit: np.sort(fit._unsorted)[::-1])
 
 
 @result
@@ -54,8 +60,16 @@ class TailEstimate(Result):
     k: Values
     n: int
     threshold: Values
-    _losses: Array
+    _losses: Array = _SORTED_ON_USE
+    _unsorted: Array | None = None
+    _records: Records | None = None
     _body: ProductLimit | None = None
+
+    def _as_top_of(self, values: Array) -> Self:
+        """Turn a fit to the largest of the values into one to them all."""
+        fit = replace(self, n=values.size, _unsorted=values.copy())
+        del vars(fit)["_losses"]
+        return fit
 
     @property
     def _rate(self) -> Values:
@@ -79,7 +93,8 @@ class TailEstimate(Result):
     def _along_path(self, values: Array) -> Array:
         return values[..., None] if np.ndim(self.k) else values
 
-    def _splice(self, in_tail: Values, tail: Array, body: Values) -> Values:
+    def _splice(self, in_tail: Values, tail: Array, body: Callable[[], Values]) -> Values:
+        """Join the two parts. The body may cost a sort, so it is found only if it is needed."""
         improper, reason = self._improper()
         lost = in_tail & improper
         if np.any(lost):
@@ -88,7 +103,8 @@ class TailEstimate(Result):
             if np.ndim(self.k) == 0:
                 raise ValueError(f"{message}; choose another k.")
             warn(f"{message}. The result is NaN at {where.size} such value(s) of k.")
-        return unwrap(np.where(lost, np.nan, np.where(in_tail, tail, body)))
+        joined = tail if np.all(in_tail) else np.where(in_tail, tail, body())
+        return unwrap(np.where(lost, np.nan, joined))
 
     def logsf(self, x: ArrayLike) -> Values:
         """Return log P(X > x)."""
@@ -96,12 +112,16 @@ class TailEstimate(Result):
 
     def _logsf(self, points: Array) -> Values:
         """Return log P(X > x), with the last axis of the points matched to k."""
+
+        def body() -> Values:
+            if self._body is None:
+                return np.log(count_above(self._losses, points) / self.n)
+            return np.log(self._body.sf(points))
+
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             tail = np.log(self._rate) - self._hazard(np.maximum(points, self.threshold))
-            share = count_above(self._losses, points) / self.n
-            body = np.log(share if self._body is None else self._body.sf(points))
-        tail = np.where(points == np.inf, -np.inf, tail)
-        return self._splice(points >= self.threshold, tail, body)
+            tail = np.where(points == np.inf, -np.inf, tail)
+            return self._splice(points >= self.threshold, tail, body)
 
     def sf(self, x: ArrayLike) -> Values:
         """Return the tail probability P(X > x)."""
@@ -114,8 +134,9 @@ class TailEstimate(Result):
             tail = self._level(np.maximum(np.log(self._rate) - np.log(p), 0.0))
         # n p may fall a rounding error short of the whole number that it stands for.
         rank = np.minimum(self.n * p * (1 + 1e-12), self.n - 1).astype(np.intp)
-        body = self._losses[rank] if self._body is None else self._body.isf(p)
-        return self._splice(p <= self._rate, tail, body)
+        return self._splice(
+            p <= self._rate, tail, lambda: self._body.isf(p) if self._body else self._losses[rank]
+        )
 
     def quantile(self, q: ArrayLike) -> Values:
         """Return the quantile, or value at risk, at level q: the same as ``isf(1 - q)``."""
