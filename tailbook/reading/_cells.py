@@ -35,7 +35,9 @@ def _check_size(size: int, limit: int, what: str) -> None:
         )
 
 
-def _decode(raw: bytes, encoding: str | None) -> str:
+def read_text(file: Path, encoding: str | None) -> str:
+    """Return the text of a file, with one kind of line break."""
+    raw = file.read_bytes()
     encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw[:2000].count(0) > len(raw[:2000]) / 4:
         encoding = "utf-16-le" if raw[1:2000:2].count(0) > raw[:2000:2].count(0) else "utf-16-be"
@@ -59,11 +61,6 @@ def is_workbook(file: Path) -> bool:
     _check_size(file.stat().st_size, _TEXT_LIMIT, "the file")
     with file.open("rb") as stream:
         return stream.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-def read_text(file: Path, encoding: str | None) -> str:
-    """Return the text of a file, with one kind of line break."""
-    return _decode(file.read_bytes(), encoding)
 
 
 def records(lines: list[str], delimiter: str) -> Iterator[tuple[list[str], int]]:
@@ -156,13 +153,8 @@ def read_workbook(file: Path, sheet: str | int | None) -> pd.DataFrame:
             ]
             if not names:
                 raise ValueError(f"there is no sheet {sheet!r}; the sheets are {book.sheet_names}.")
-            sheets = pd.read_excel(
-                book,
-                names[:1] if sheet is not None else names,
-                header=None,
-                dtype=object,
-                na_filter=False,
-            )
+            names = names if sheet is None else names[:1]
+            sheets = pd.read_excel(book, names, header=None, dtype=object, na_filter=False)
     except (zipfile.BadZipFile, CalamineError) as error:
         raise ValueError(
             f"this is not a readable xlsx or old xls workbook ({error}). If it has a password, "

@@ -18,9 +18,13 @@ class Sample:
         self.filled, self.numbers = ~each(is_blank, self.cells), each(is_number, self.cells)
         self.gaps = ~self.numbers
         self.gaps[self.gaps] = each(gaps, self.cells[self.gaps])
-        found = self.numbers.sum(axis=0)
-        enough = np.minimum((~self.gaps).sum(axis=0), 5 * self.numbers.any(axis=1).sum())
-        self.numeric: list[int] = np.flatnonzero((found > 0) & (5 * found >= enough)).tolist()
+        self.numeric: list[int] = np.flatnonzero(self.amounts(slice(None))).tolist()
+
+    def amounts(self, rows: slice | list[int]) -> np.ndarray:
+        """Count the numbers of each column in these rows, or give 0 if they are too rare."""
+        found = self.numbers[rows].sum(axis=0)
+        enough = np.minimum((~self.gaps[rows]).sum(axis=0), 5 * self.numbers.any(axis=1).sum())
+        return np.where(5 * found >= enough, found, 0)
 
     def widths(self) -> np.ndarray:
         """Return how far each row that is not empty reaches."""

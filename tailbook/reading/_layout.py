@@ -65,11 +65,8 @@ class Layout:
             raise ValueError("the file is empty.")
         self._usual = np.bincount(self._counts[self._rows[len(self._rows) // 2 :]]).argmax()
         # A lone number, such as the year at the end of a title, does not make a column.
-        found = sample.numbers[self._rows].sum(axis=0)
-        enough = 5 * found >= np.minimum(
-            (~sample.gaps[self._rows]).sum(axis=0), 5 * sample.numbers.any(axis=1).sum()
-        )
-        self._numeric = np.flatnonzero(enough & (found > (found[enough].max(initial=0) > 1)))
+        found = sample.amounts(self._rows)
+        self._numeric = np.flatnonzero(found > (found.max() > 1))
         self._doubts: dict[int, str] = {}
         self.header = self._find_header()
         self.start = self._find_start()

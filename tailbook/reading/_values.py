@@ -15,19 +15,7 @@ _SUMMARY = re.compile(
     r"average|mean|median|count|max(imum)?|min(imum)?)\b",
     re.I,
 )
-_STEMS = (
-    "tota",
-    "sum",
-    "somme",
-    "gesamt",
-    "i alt",
-    "average",
-    "mean",
-    "median",
-    "count",
-    "max",
-    "min",
-)
+_STEMS = "tota|sum|somme|gesamt|i alt|average|mean|median|count|max|min"
 _LAST_ROWS = 6
 
 
@@ -67,14 +55,10 @@ def _numbers(
     bad = ~np.isfinite(values) & ~coded
     if bad.any():
         either = np.isfinite([point[bad][0], comma[bad][0]]).any()
-        reason = (
-            f"not a number with the decimal mark {',' if use_comma else '.'!r}"
-            if either
-            else "not a number"
-        )
+        mark = f" with the decimal mark {',' if use_comma else '.'!r}" if either else ""
         raise ValueError(
-            f"row {cells.index[bad][0]} holds {cells[bad].tolist()[0]!r}, which is {reason}; "
-            "correct it, or name it in missing= if it stands for a gap. "
+            f"row {cells.index[bad][0]} holds {cells[bad].tolist()[0]!r}, which is not a "
+            f"number{mark}; correct it, or name it in missing= if it stands for a gap. "
             f"There are {bad.sum()} such cell(s), in {name_rows(cells.index[bad])}. "
             "Rows above the table can be passed over with skip_rows=."
         )
@@ -111,7 +95,7 @@ def _labels(others: pd.DataFrame) -> dict[int, str]:
         except TypeError:
             whole = " ".join(map(str, cells)).lower()
         # A plain search of the whole column spares nearly every cell the slower pattern.
-        if stems := [stem for stem in _STEMS if stem in whole]:
+        if stems := [stem for stem in _STEMS.split("|") if stem in whole]:
             hint = re.compile("|".join(stems))
             found = {
                 text: tidy(text)
@@ -137,13 +121,9 @@ def _summary_rows(others: pd.DataFrame, values: Array) -> np.ndarray:
     # A label that ordinary rows carry too, such as "total loss", marks no summary.
     ordinary = {labels[i] for i in labelled if not totals[i] and i < values.size - _LAST_ROWS}
     for i in range(values.size - 1, max(values.size - 1 - _LAST_ROWS, 0), -1):
-        if (
-            i not in labels
-            or labels[i] in ordinary
-            or (
-                re.search("loss|theft|damage", labels[i], re.I) and values[i] < values[:i].sum() / 2
-            )
-        ):
+        if i not in labels or labels[i] in ordinary:
+            break
+        if re.search("loss|theft|damage", labels[i], re.I) and values[i] < values[:i].sum() / 2:
             break
         totals[i] = True
     rest = np.flatnonzero(~totals)
