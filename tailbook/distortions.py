@@ -23,7 +23,7 @@ from scipy import special
 
 from ._arguments import Array, Values, as_level, as_number, as_points, as_positive, unwrap
 from ._errors import warn
-from .laws._bounded import log_beta_cdf
+from .laws import log_beta_cdf
 from .numerics import log1mexp
 
 __all__ = [

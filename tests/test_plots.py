@@ -1,6 +1,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import stats
 
 import tailbook as tb
 
@@ -70,3 +71,41 @@ def test_the_wrong_kind_of_result_is_refused(danish):
         tb.plots.path(tb.hill(danish, k=10))
     with pytest.raises(TypeError, match="one fit"):
         tb.plots.qq(tb.hill(danish))
+
+
+# All three are the Lomax law with alpha = 3: its tail is (1 + x)^-3. A beta(3, 1) times a gamma(4)
+# variable is a gamma(3) variable, which serves for the product below.
+@pytest.mark.parametrize(
+    "law",
+    [stats.lomax(3), stats.make_distribution(stats.lomax)(c=3), tb.laws.lomax(3)],
+    ids=["frozen", "newer", "catalogue"],
+)
+def test_the_plots_of_a_law_show_its_closed_forms(law):
+    x, p = tb.plots.tail(law).lines[0].get_data()
+    assert p == pytest.approx((1 + x) ** -3, rel=1e-9)
+    u, excess = tb.plots.mean_excess(law).lines[0].get_data()
+    assert excess == pytest.approx((1 + u) / 2, rel=1e-7)
+    period, level = tb.plots.return_level(law).lines[0].get_data()
+    assert level == pytest.approx(period ** (1 / 3) - 1)
+    hazard, log_loss = tb.plots.qq(law).lines[0].get_data()
+    assert log_loss == pytest.approx(np.log(np.expm1(hazard / 3)))
+
+
+def test_a_product_and_a_year_are_plotted_like_any_law():
+    product = tb.Product(stats.gamma(4), stats.beta(3, 1))
+    x, p = tb.plots.tail(product).lines[0].get_data()
+    assert p == pytest.approx(stats.gamma(3).sf(x), rel=1e-7)
+    # Given a claim, a geometric sum of exponentials is exponential, here with the mean 1 / 0.8.
+    year = tb.Compound(stats.geom(0.8, loc=-1), stats.expon())
+    x, p = tb.plots.tail(year).lines[0].get_data()
+    assert p == pytest.approx(0.2 * np.exp(-0.8 * x), rel=1e-4)
+    assert tb.plots.mean_excess(year).lines[0].get_ydata() == pytest.approx(1.25, rel=1e-3)
+
+
+def test_a_trend_is_drawn_at_its_last_time():
+    heat = tb.datasets.load("maxtemp")
+    fit = tb.fit_gev(heat, trend=heat.index)
+    panel = tb.plots.diagnostics(fit)[1, 1]
+    assert panel.get_ylabel() == "return level in 2016"
+    moved = heat + fit.slope * (2016 - heat.index)
+    assert panel.lines[-1].get_ydata() == pytest.approx(np.sort(moved)[::-1])

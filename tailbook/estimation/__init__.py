@@ -17,6 +17,7 @@ from ._weibull_tail import WeibullTailEstimate, weibull_tail
 # What the package's other folders use. Only the names in __all__ are public.
 from ._gpd import rounding_effect as rounding_effect
 from ._health import notice_faults as notice_faults
+from ._health import warn_of_rounding as warn_of_rounding
 from ._records import as_records as as_records
 from ._sample import Ranks as Ranks
 from ._sample import as_ranks as as_ranks

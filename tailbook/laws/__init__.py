@@ -32,6 +32,7 @@ from ._law import Law
 # isort: split
 # What the package's other folders use. Only the names in __all__ are public.
 from ._bounded import Beta as Beta
+from ._bounded import log_beta_cdf as log_beta_cdf
 from ._family import LOG_TINY as LOG_TINY
 from ._family import Family as Family
 from ._law import as_law as as_law

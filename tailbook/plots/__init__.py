@@ -1,4 +1,4 @@
-"""Plots of samples, estimates and fits. Each takes ``ax=`` and returns the axes."""
+"""Plots of samples, estimates, fits and laws. Each takes ``ax=`` and returns the axes."""
 
 from ._approximations import approximations
 from ._fits import diagnostics, qq, return_level, tail

@@ -53,6 +53,11 @@ def axes(ax: Axes | None) -> Axes:
     return plt.subplots()[1] if ax is None else ax
 
 
+def spans_decades(values: Values) -> bool:
+    """Say whether descending values call for a logarithmic axis."""
+    return bool(values[0] > 20 * values[-1] > 0)
+
+
 def line_with_band(
     ax: Axes, x: Values, y: Values, low: Values, high: Values, label: str | None
 ) -> None:

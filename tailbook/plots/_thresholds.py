@@ -10,8 +10,16 @@ from numpy.typing import ArrayLike
 from .. import estimation
 from .._errors import ConvergenceError, silenced, warn, warns_once
 from .._results import wald_interval
-from ..estimation import _health as health
-from ..estimation import as_records, count_above, descending, rounding_effect
+from ..estimation import (
+    as_records,
+    count_above,
+    descending,
+    notice_faults,
+    rounding_effect,
+    warn_of_rounding,
+)
+from ..laws import is_law
+from . import _laws
 from ._style import axes, line_with_band
 
 _LABELS = {"gamma": r"estimate of $\gamma$", "theta": r"estimate of $\theta$"}
@@ -62,12 +70,15 @@ def path(
     return ax
 
 
-def mean_excess(x: ArrayLike, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
+def mean_excess(x: Any, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
     """Plot the mean excess against the threshold, with a pointwise band.
 
     Above a good threshold the plot is roughly a line. Thresholds with fewer than five
     exceedances are left out where the sample allows it, since their means are mostly noise.
+    A law, a fit included, gives its own mean excess, without a band.
     """
+    if is_law(x):
+        return _laws.mean_excess(x, ax)
     excess = estimation.mean_excess(x)
     kept = excess.k >= min(5, excess.k[-1])
     band = wald_interval("mean excess", excess.mean[kept], excess.mean_se[kept], level)
@@ -105,7 +116,7 @@ def stability(
     grid = np.unique(thresholds)
     if grid.size == 0:
         raise ValueError("there is no threshold that 10 losses exceed, so nothing to plot.")
-    health.notice_faults(losses, int(count_above(losses, grid[0])), records)
+    notice_faults(losses, int(count_above(losses, grid[0])), records)
     rows, moved = np.full((grid.size, 3), np.nan), list[tuple[float, float]]()
     recording: dict[str, Any] = {
         "censored": censored,
@@ -128,7 +139,7 @@ def stability(
         warn("where gamma is at or below -0.5, the band is only a rough guide.")
     if len(moved) > grid.size / 3:
         effect = f"moves gamma at {len(moved)} of the {grid.size} thresholds"
-        health.warn_of_rounding(moved[0][0], effect, "stability and fit_gpd")
+        warn_of_rounding(moved[0][0], effect, "stability and fit_gpd")
     ax = axes(ax)
     line_with_band(ax, grid, rows[:, 0], rows[:, 1], rows[:, 2], None)
     ax.set(xlabel="threshold $u$", ylabel=_LABELS["gamma"])
