@@ -3,7 +3,8 @@
 from ._blocks import block_maxima
 from ._clusters import ExtremalIndex, decluster, extremal_index
 from ._epd import EPDEstimate, epd
-from ._gev import GEVFit, fit_gev
+from ._gev import fit_gev
+from ._gev_fit import GEVFit
 from ._gpd import GPDBootstrap, GPDFit, fit_gpd
 from ._joint import TailDependence, tail_dependence
 from ._log_moments import hill, moment

@@ -1,205 +1,29 @@
 """Block maxima: the generalised extreme value distribution by maximum likelihood."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, Values, as_points, as_probabilities, unwrap
+from .._arguments import Array, as_number
 from .._errors import ConvergenceError, silenced, warns_once
-from .._results import Interval, Result, result, wald_interval
-from ..numerics import local_minimum, log1mexp, root_of_increasing
 from . import _health as health
 from . import _likelihood as ml
-from ._interval_likelihood import IntervalLikelihood
+from ._dates import as_times
+from ._gev_fit import GEVFit
+from ._gev_search import Held, MaximaLikelihood
 from ._records import Records, as_records
-from ._sample import descending
-from ._tail import gpd_hazard, gpd_quantile, plotting_points
-
-
-def _cost(v: Array, bend: float, rate: float) -> float:
-    """Return the negative log-likelihood per value, at scale 1 / rate and the best location."""
-    return float(1 + np.log(np.exp(-rate * v).mean() / rate) + (rate + np.expm1(bend)) * v.mean())
-
-
-def _gumbel_rate(v: Array) -> float:
-    """Return one over the Gumbel scale that fits v best. The least v is 0."""
-    mean = v.mean()
-
-    def slope(log_rate: float) -> float:
-        weights = np.exp(-np.exp(log_rate) / mean * v)
-        return 1 - weights @ v / weights.sum() / mean - np.exp(-log_rate)
-
-    return float(np.exp(root_of_increasing(slope, 0.5, -1.0, 50.0)) / mean)
-
-
-def _maximise(d: Array) -> tuple[float, float, float]:
-    """Return gamma, location and scale for data d that run from 0 to 1."""
-
-    def slope(bend: float) -> float:
-        v, dv = ml.straighten(d, bend), ml.straighten(d, bend, 1)
-        rate = _gumbel_rate(v)
-        weights = np.exp(-rate * v)
-        return v.mean() + (rate + np.expm1(bend)) * dv.mean() - rate * weights @ dv / weights.sum()
-
-    def solve(bend: float) -> tuple[float, float]:
-        v = ml.straighten(d, bend)
-        rate = _gumbel_rate(v)
-        return _cost(v, bend, rate), np.expm1(bend) / rate
-
-    bend = ml.best_bend(np.vectorize(slope), solve, d.size, "GEV")
-    v = ml.straighten(d, bend)
-    rate = _gumbel_rate(v)
-    gamma, hazard = np.expm1(bend) / rate, -np.log(np.exp(-rate * v).mean())
-    loc, scale = gpd_quantile(hazard, gamma) / rate, np.exp(gamma * hazard) / rate
-    return float(gamma), float(loc), float(scale)
-
-
-def _reduced_level(p: Values) -> Values:
-    """Return the standard Gumbel level that is exceeded with probability p."""
-    return -np.log(-np.log1p(-p))
-
-
-@result
-class GEVFit(Result):
-    """A generalised extreme value distribution fitted to n block maxima.
-
-    Attributes
-    ----------
-    gamma, loc, scale : float
-        The parameters. ``scipy.stats.genextreme`` has the shape ``-gamma``.
-    gamma_se, loc_se, scale_se : float
-        Their standard errors, from the observed information.
-    log_likelihood : float
-        The maximised log-likelihood.
-    resolution : float or None
-        The step to which the maxima were rounded, if one was given.
-    """
-
-    n: int
-    gamma: float
-    gamma_se: float
-    loc: float
-    loc_se: float
-    scale: float
-    scale_se: float
-    log_likelihood: float
-    resolution: float | None = None
-    _losses: Array
-    _covariance: Array
-    _records: Records | None = None
-
-    def logsf(self, x: ArrayLike) -> Values:
-        """Return log P(M > x) for a block maximum M."""
-        hazard = gpd_hazard((as_points(x, "x") - self.loc) / self.scale, self.gamma)
-        with np.errstate(over="ignore"):
-            return unwrap(np.where(hazard > 40, -hazard, log1mexp(-np.exp(-hazard))))
-
-    def sf(self, x: ArrayLike) -> Values:
-        """Return the probability that a block maximum exceeds x."""
-        return unwrap(np.exp(self.logsf(x)))
-
-    def isf(self, p: ArrayLike) -> Values:
-        """Return the level that a block maximum exceeds with probability p."""
-        reduced = _reduced_level(as_probabilities(p, "p"))
-        return unwrap(self.loc + self.scale * gpd_quantile(reduced, self.gamma))
-
-    def quantile(self, q: ArrayLike) -> Values:
-        """Return the quantile at level q: the same as ``isf(1 - q)``."""
-        return self.isf(1 - as_probabilities(q, "q"))
-
-    def return_level(self, period: ArrayLike) -> Values:
-        """Return the level exceeded on average in one block out of `period`."""
-        return self.isf(ml.period_probability(as_points(period, "period"), 1))
-
-    def confidence_interval(
-        self,
-        level: float = 0.95,
-        *,
-        quantile: float | None = None,
-        return_period: float | None = None,
-        method: str = "profile",
-    ) -> Interval:
-        """Return an interval for gamma, or for the quantile or return level that is named.
-
-        The arguments are those of `GPDFit.confidence_interval`, with periods counted in blocks.
-        """
-        name, p = ml.named_quantity(method, quantile, return_period, 1)
-        if p is None:
-            if method == "wald":
-                return wald_interval(name, self.gamma, self.gamma_se, level)
-            return ml.profile_interval(name, self._cost_of_gamma, self.gamma, self.gamma_se, level)
-        reduced = float(_reduced_level(p))
-        gradient = ml.quantile_gradient(reduced, self.gamma)
-        error = float(np.sqrt(gradient @ self._covariance @ gradient))
-        if method == "wald":
-            return wald_interval(name, self.isf(p), self.scale * error, level)
-        # Far quantiles are uncertain by factors, so search on a scale that is logarithmic there.
-        centre = float(np.arcsinh(gradient[1]))
-        return ml.profile_interval(
-            name,
-            lambda c: self._cost_of_quantile(np.sinh(c), reduced),
-            centre,
-            min(error / np.cosh(centre), 0.5),
-            level,
-            limits=(centre - 40, centre + 40),
-            to_units=lambda c: float(self.loc + self.scale * np.sinh(c)),
-        )
-
-    def _standardised(self) -> Array:
-        return (self._losses - self.loc) / self.scale
-
-    def _observed(self) -> tuple[Array, Array, Array]:
-        """Return what a diagnostic plot shows, as `plotting_points` does."""
-        return plotting_points(
-            self._losses, None if self._records is None else self._records.product_limit(), -np.inf
-        )
-
-    def _rounded(self, records: Records) -> IntervalLikelihood:
-        return IntervalLikelihood.of(records, self.n, self.loc, self.scale, maxima=True)
-
-    def _cost_of_gamma(self, gamma: float) -> float:
-        if self._records is not None:
-            return self._rounded(self._records).cost_of_gamma(gamma)
-        z = self._standardised()
-        unit = z[0] - z[-1]
-        d, edge = (z - z[-1]) / unit, max(0.0, -gamma)
-
-        def cost(log_room: float) -> float:
-            rate = 1 / (edge + np.exp(log_room))
-            bend = np.log1p(gamma * rate)
-            return _cost(ml.straighten(d, bend), bend, rate)
-
-        return self.n * local_minimum(cost, -np.log(unit), -25.0 if edge else -200.0, 200.0)
-
-    def _cost_of_quantile(self, level: float, reduced: float) -> float:
-        """Profile out gamma and the scale, given the level at a standard Gumbel value."""
-        if self._records is not None:
-            return self._rounded(self._records).cost_of_level(self.gamma, level, reduced)
-        z = self._standardised()
-        bottom = min(z[-1], level)
-        unit = max(z[0], level) - bottom
-
-        def cost(bend: float) -> float:
-            theta = np.expm1(bend)
-            v = ml.straighten((z - bottom) / unit, bend)
-            gaps = v - ml.straighten((level - bottom) / unit, bend)
-            size = np.abs(gaps).max()
-
-            def slope(log_rate: float) -> float:
-                rate = np.exp(log_rate) / size
-                return rate * np.mean(gaps * -np.expm1(-rate * gaps - reduced)) - 1
-
-            least = max(np.log(-theta * size), -50.0) if theta < 0 else -50.0
-            rate = np.exp(root_of_increasing(slope, 1.0, min(least, 6.0), 6.0)) / size
-            t = rate * gaps + reduced
-            return float(np.mean(t + np.exp(-t)) + theta * v.mean() + np.log(unit / rate))
-
-        room = 1 + self.gamma * bottom
-        start = np.log1p(max(self.gamma * unit / room, -0.999)) if room > 0 else 0.0
-        return self.n * local_minimum(cost, start, *ml.BEND_RANGE)
+from ._sample import as_floats, descending
 
 
 @warns_once
-def fit_gev(maxima: ArrayLike, *, resolution: float | None = None) -> GEVFit:
+def fit_gev(
+    maxima: ArrayLike,
+    *,
+    gamma: float | None = None,
+    trend: ArrayLike | None = None,
+    resolution: float | None = None,
+) -> GEVFit:
     r"""Fit a generalised extreme value distribution to block maxima.
 
     .. math:: P(M \le x) = \exp\Bigl(-\bigl(1 + \gamma \tfrac{x - \mu}{\sigma}\bigr)^{-1/\gamma}
@@ -209,6 +33,12 @@ def fit_gev(maxima: ArrayLike, *, resolution: float | None = None) -> GEVFit:
     ----------
     maxima : array_like
         The largest value of each block, such as a year. At least 10 are needed.
+    gamma : float, optional
+        Hold the shape at this value, above -1. With 0 the fit is a Gumbel law.
+    trend : array_like, optional
+        The time t of each maximum, in any order. The location is then
+        :math:`\mu + \beta (t - t_0)`, where :math:`\beta` is the fit's ``slope`` and :math:`t_0`,
+        its ``origin``, is the first entry of `trend`. Dates count as years with a fraction.
     resolution : float, optional
         The step to the nearest multiple of which the maxima were rounded. Each then counts with
         the probability of its cell.
@@ -232,54 +62,118 @@ def fit_gev(maxima: ArrayLike, *, resolution: float | None = None) -> GEVFit:
     >>> fit = tb.fit_gev(tb.datasets.load("portpirie"))
     >>> round(fit.gamma, 3), round(fit.loc, 3), round(fit.scale, 3)
     (-0.05, 3.875, 0.198)
+
+    Melbourne's hottest day gets hotter. Twice the gain in log-likelihood is above 3.84, the 95%
+    point of the chi-squared law with one degree of freedom.
+
+    >>> heat = tb.datasets.load("maxtemp")
+    >>> fit = tb.fit_gev(heat, trend=heat.index)
+    >>> round(fit.slope, 3), round(fit.return_level(100, at=2016), 1)
+    (0.077, 47.0)
+    >>> round(2 * (fit.log_likelihood - tb.fit_gev(heat).log_likelihood), 2)
+    7.83
     """
-    losses = descending(maxima)
+    values = as_floats(maxima)
+    losses = descending(values)
     if losses.size < ml.LEAST_SIZE:
         raise ValueError(
-            f"too few maxima ({losses.size}) to fit three parameters; use shorter blocks or more "
-            f"data, so that there are at least {ml.LEAST_SIZE}."
+            f"too few maxima ({losses.size}) for a fit; use shorter blocks or more data, so that "
+            f"there are at least {ml.LEAST_SIZE}."
         )
+    if gamma is not None and (gamma := as_number(gamma, "gamma")) <= -1:
+        raise ValueError(f"gamma={gamma:g} must be above -1, or the likelihood has no maximum.")
+    times = None if trend is None else _as_trend(trend, maxima, values)
     health.notice_faults(losses, losses.size - 1)
-    records = as_records(maxima, resolution=resolution)
-    if records is None:
-        bottom, unit = float(losses[-1]), float(losses[0] - losses[-1])
-        d = (losses - bottom) / unit
-        gamma, loc, scale = _maximise(d)
-        z = (d - loc) / scale
-        covariance, t = ml.covariance(z, gamma, maxima=True), gpd_hazard(z, gamma)
-        cost = float(np.sum(np.log(scale * unit) + (1 + gamma) * t + np.exp(-t)))
+    records = as_records(values, resolution=resolution)
+    if records is not None:
+        _check_cells(records, 4 if gamma is None else 3)
+        resolution = records.resolution
+    if times is None:
+        values, steps = losses, np.zeros(losses.size)
     else:
-        records.edge(losses[-1] - records.resolution)  # refuses a resolution that is too coarse
-        bottom, unit = float(records.high[-1]), float(records.low[0] - records.high[-1])
-        if unit < 1.5 * records.resolution:
-            raise ConvergenceError(
-                f"at resolution={resolution:g} the maxima fill fewer than four cells, too few for "
-                "three parameters; use finer measurements."
-            )
-        likelihood = IntervalLikelihood.of(records, losses.size, bottom, unit, maxima=True)
-        gamma, scale, loc, covariance = likelihood.maximise()
-        cost = float(likelihood.cost(gamma, scale, loc))
-    loc_se, scale_se, gamma_se = np.sqrt(np.diag(covariance)).tolist()
-    scale *= unit
+        centre, stride = float(times.mean()), float(times.std())
+        steps = (times - centre) / stride
+    likelihood = MaximaLikelihood.of(values, steps, resolution)
+    held = Held(gamma=gamma, slope=0.0 if times is None else None)
+    best, cost, estimates, covariance = likelihood.maximise(held)
+    loc, scale, shape, rise = estimates.tolist()
+    loc_se, scale_se, gamma_se, rise_se = np.sqrt(covariance.diagonal()).tolist()
+    moving: dict[str, Any] = {}
+    if times is not None:
+        gradient = np.array([1, 0, 0, steps[0]])
+        loc, loc_se = loc + rise * float(steps[0]), float(gradient @ covariance @ gradient) ** 0.5
+        moving = {
+            "slope": rise / stride,
+            "slope_se": scale * rise_se / stride,
+            "origin": float(times[0]),
+            "_centre": centre,
+            "_stride": stride,
+            "_reference_time": float(times.max()),
+        }
     fit = GEVFit(
         n=losses.size,
-        gamma=gamma,
+        gamma=shape,
         gamma_se=gamma_se,
-        loc=bottom + unit * loc,
+        loc=loc,
         loc_se=scale * loc_se,
         scale=scale,
         scale_se=scale * scale_se,
-        log_likelihood=-cost,
-        resolution=None if records is None else records.resolution,
+        log_likelihood=-float(cost),
+        resolution=resolution,
         _losses=losses,
-        _covariance=covariance,
         _records=records,
+        _likelihood=likelihood,
+        _best=best,
+        _held=held,
+        _covariance=covariance,
+        **moving,
     )
-    _notice_rounding(fit)
+    _notice_rounding(fit, values, times)
     return fit
 
 
-def _notice_rounding(fit: GEVFit) -> None:
+def _as_trend(trend: Any, maxima: Any, values: Array) -> Array:
+    """Check that there is one time for each maximum, and that a slope can be estimated."""
+    shape = np.shape(trend)
+    if shape not in [(values.size,), (values.size, 1)]:
+        raise ValueError(
+            f"trend must have one time for each of the {values.size} maxima, as "
+            f"trend=maxima.index has, but its shape is {shape}. If you dropped maxima, drop their "
+            "times too."
+        )
+    if hasattr(trend, "iloc") and hasattr(maxima, "iloc"):
+        ours, theirs = maxima.index, trend.index
+        if not ours.equals(theirs) and set(ours) == set(theirs):
+            raise ValueError(
+                "trend and the maxima have the same index in different orders; pass "
+                "trend.loc[maxima.index]."
+            )
+    times = as_times(trend, "trend").ravel()
+    if times.min() == times.max():
+        raise ValueError(
+            f"trend is constant (all {times[0]:.10g}), so it gives no slope; pass the time of each "
+            "maximum, or leave it out."
+        )
+    t, x = ((v - v.mean()) / np.ptp(v) for v in (times, values))
+    if np.abs(x - t * (t @ x) / (t @ t)).max() < 1e-13:
+        raise ConvergenceError(
+            "the maxima lie on a straight line in trend, which leaves nothing to fit; check that "
+            "you passed the maxima and their times."
+        )
+    return times
+
+
+def _check_cells(records: Records, least: int) -> None:
+    h = records.resolution
+    records.edge(records.recorded[-1] - h)  # refuses a resolution that is too coarse
+    if records.recorded[0] - records.recorded[-1] < (least - 1.5) * h:
+        raise ConvergenceError(
+            f"at resolution={h:g} the maxima fill fewer than {least} cells, too few for "
+            f"{least - 1} parameters; use finer measurements."
+        )
+
+
+def _notice_rounding(fit: GEVFit, values: Array, times: Array | None) -> None:
     """Warn if the maxima look more coarsely rounded than declared, and that moves the fit."""
     gaps = -np.diff(fit._losses)
     gaps = gaps[gaps > 1e-9 * fit.scale]  # arithmetic can part values that were recorded alike
@@ -289,7 +183,7 @@ def _notice_rounding(fit: GEVFit) -> None:
         return
     try:
         with silenced():
-            other = fit_gev(fit._losses, resolution=step)
+            other = fit_gev(values, gamma=fit._held.gamma, trend=times, resolution=step)
     except ConvergenceError:
         health.warn_of_rounding(step, "leaves too few distinct values to trust the fit", "fit_gev")
         return

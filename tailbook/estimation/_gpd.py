@@ -318,13 +318,13 @@ def fit_gpd(
         unit = float(losses[0] - threshold)
         d = (losses[:count] - threshold) / unit
         gamma, scale = maximise(d)
-        covariance = ml.covariance(d / scale, gamma, maxima=False)
+        covariance = ml.covariance(d / scale, gamma)
         log_likelihood = -count * float(np.log(scale * unit) + gamma + 1)
         incomplete: dict[str, Any] = {}
     else:
         unit, incomplete = _describe(records, count, threshold)
         likelihood = IntervalLikelihood.of(records, count, threshold, unit)
-        gamma, scale, _, covariance = likelihood.maximise()
+        gamma, scale, covariance = likelihood.maximise()
         in_units = IntervalLikelihood.of(records, count, threshold, 1.0)
         log_likelihood = -float(in_units.cost(gamma, scale * unit))
     fit = GPDFit(

@@ -1,8 +1,8 @@
-"""One likelihood for incomplete data: a value is an interval, seen above a truncation point.
+"""The GPD's likelihood for incomplete data: a value is an interval, seen above a truncation point.
 
 It contributes P(low < X <= high) / P(X > entry), or the density in place of the numerator if it
 is exact. Searches run in the coordinates of `_likelihood`, where every point is a law that can
-have produced the data: the bend, and the log-scale and location of the straightened values.
+have produced the data: the bend, and the log-scale of the straightened values.
 """
 
 from collections.abc import Callable
@@ -14,21 +14,20 @@ from scipy import interpolate, special
 from .._arguments import Array, Values
 from .._errors import ConvergenceError, silenced
 from .._results import normal_radius
-from ..numerics import Cost, derivatives, first_crossing, log1mexp, log_difference, minimise
+from ..numerics import Cost, first_crossing, log1mexp, minimise
 from . import _likelihood as ml
 from ._records import Records
-from ._tail import gpd_hazard, gpd_quantile
+from ._tail import gpd_hazard
 
 _SCAN = np.sinh(np.linspace(np.arcsinh(-12), np.arcsinh(100), 41))
 _SHIFTS = np.append(0, np.outer([1, -1], np.geomspace(0.1, 30, 7)))
 _ANGLES = np.linspace(0, np.pi, 13)
 
 
-def _parameters(unit: float, bend: Values, log_spread: Values, place: Values = 0.0) -> Values:
-    """Return gamma, scale and location from the coordinates of a search."""
-    spread = unit * np.exp(log_spread)
-    gamma = np.expm1(bend) * spread / unit
-    return gamma, spread * np.exp(gamma * place), spread * gpd_quantile(place, gamma)
+def _parameters(bend: Values, log_scale: Values) -> tuple[Values, Values]:
+    """Return gamma and the scale from the coordinates of a search."""
+    scale = np.exp(log_scale)
+    return np.expm1(bend) * scale, scale
 
 
 def _least(cost: Cost, start: list[float]) -> tuple[Array, float]:
@@ -38,50 +37,42 @@ def _least(cost: Cost, start: list[float]) -> tuple[Array, float]:
         costs = cost(*trials.T)
     if not np.isfinite(costs).any():
         return trials[0], 1e12
-    return minimise(cost, trials[np.argmin(costs)])
+    return minimise(cost, trials[np.argmin(costs)])[:2]
 
 
 @dataclass(frozen=True)
 class IntervalLikelihood:
-    """Distinct records with their counts, under the GPD or, if they are `maxima`, the GEV."""
+    """Distinct records with their counts."""
 
     low: Array
     high: Array
     entry: Array
     counts: Array
-    maxima: bool
 
     @classmethod
     def of(
-        cls, records: Records, count: int, origin: float, unit: float, *, maxima: bool = False
+        cls, records: Records, count: int, threshold: float, unit: float
     ) -> "IntervalLikelihood":
-        """Take the `count` largest records, measured from an origin: for the GPD, the threshold."""
-        rows = (np.array([records.low, records.high, records.entry])[:, :count] - origin) / unit
-        distinct, counts = np.unique(rows if maxima else rows.clip(0), axis=1, return_counts=True)
-        return cls(distinct[0], distinct[1], distinct[2], counts.astype(float), maxima)
+        """Take the `count` largest records, measured from the threshold."""
+        rows = (np.array([records.low, records.high, records.entry])[:, :count] - threshold) / unit
+        distinct, counts = np.unique(rows.clip(0), axis=1, return_counts=True)
+        return cls(distinct[0], distinct[1], distinct[2], counts.astype(float))
 
     @np.errstate(all="ignore")
-    def cost(self, gamma: Values, scale: Values, loc: Values = 0.0) -> Array:
+    def cost(self, gamma: Values, scale: Values) -> Array:
         """Return the negative log-likelihood for arrays of parameters; infinity if gamma < -1."""
-        gamma, scale, loc = (np.asarray(p)[..., None] for p in (gamma, scale, loc))
-
-        def hazard(x: Array) -> Array:
-            return gpd_hazard((x - loc) / scale, gamma)
-
-        t, exact = hazard(self.low), self.low == self.high
-        if self.maxima:
-            terms = log_difference(-np.exp(-hazard(self.high)), -np.exp(-t))
-        else:
-            terms = -t - exact * (np.log(scale) + gamma * t)
-            if np.any(~exact & np.isfinite(self.high)):
-                terms += np.where(exact, 0, log1mexp(t - hazard(self.high)))
-            if self.entry.any():
-                terms += hazard(self.entry)
+        gamma, scale = (np.asarray(p)[..., None] for p in (gamma, scale))
+        t, exact = gpd_hazard(self.low / scale, gamma), self.low == self.high
+        terms = -t - exact * (np.log(scale) + gamma * t)
+        if np.any(~exact & np.isfinite(self.high)):
+            terms += np.where(exact, 0, log1mexp(t - gpd_hazard(self.high / scale, gamma)))
+        if self.entry.any():
+            terms += gpd_hazard(self.entry / scale, gamma)
         total = -terms @ self.counts
         return np.where(np.isfinite(total) & (gamma[..., 0] >= -1), total, np.inf)
 
-    def _searched(self, *coordinates: Array) -> Array:
-        return self.cost(*_parameters(1.0, *coordinates))
+    def _searched(self, bend: Array, log_scale: Array) -> Array:
+        return self.cost(*_parameters(bend, log_scale))
 
     @np.errstate(all="ignore")
     def _starts(self) -> Array:
@@ -90,75 +81,53 @@ class IntervalLikelihood:
         middle = np.where(open_ended, self.low, (self.low + self.high) / 2)
         v = ml.straighten(middle.clip(0, 1), _SCAN[:, None])
         weights = self.counts / self.counts.sum()
-        if self.maxima:
-            spread = np.sqrt((v - (v @ weights)[:, None]) ** 2 @ weights * 6) / np.pi
-            place = -np.log(np.exp(-v / spread[:, None]) @ weights)
-            return np.array([_SCAN, np.log(spread), place])
         exposure = (v - ml.straighten(self.entry, _SCAN[:, None])) @ weights
         return np.array([_SCAN, np.log(exposure / (weights @ ~open_ended))])
 
-    def maximise(self) -> tuple[float, float, float, Array]:
-        """Return gamma, scale, location, and the covariance as `_likelihood.covariance` does.
+    def maximise(self) -> tuple[float, float, Array]:
+        """Return gamma, the scale, and the covariance as `_likelihood.covariance` does.
 
-        The data must be in units in which the highest lower end is 1, and for maxima the lowest
-        upper end is 0.
+        The data must be in units in which the highest lower end is 1.
         """
         starts = self._starts()
         costs = np.pad(self._searched(*starts), 1, constant_values=np.inf)
         dips = np.flatnonzero((costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:]))
         ends = [minimise(self._searched, starts[:, i]) for i in dips]
-        for point, _ in sorted(ends, key=lambda end: end[1]):
-            _, gradient, hessian = derivatives(self._searched, point)
+        for end in sorted(ends, key=lambda end: end.cost):
             # A likelihood that only flattens out, or rises up to gamma = -1, has no maximum.
-            if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] < 1e-3:
-                continue
-            spread = np.linalg.inv(hessian)
-            if gradient @ spread @ gradient > 1e-6:
-                continue
-            gamma, scale, loc = map(float, _parameters(1.0, *point))
-            moves = 1e-6 * np.eye(point.size)
-            ahead, behind = (np.array(_parameters(1.0, *(point + m).T)) for m in (moves, -moves))
-            jacobian = (ahead - behind)[::-1] / 2e-6 / np.array([[scale], [scale], [1]])
-            ml.check_regular(gamma)
-            return gamma, scale, loc, jacobian @ spread @ jacobian.T
-        raise ml.no_maximum("GEV" if self.maxima else "GPD", int(self.counts.sum()))
+            if end.is_minimum(1e-3):
+                gamma, scale = map(float, _parameters(*end.x))
+                jacobian = np.array([[0, 0], [0, 1], [gamma + scale, gamma]])
+                ml.check_regular(gamma)
+                return gamma, scale, jacobian @ np.linalg.inv(end.hessian) @ jacobian.T
+        raise ml.no_maximum("GPD", int(self.counts.sum()))
 
     def resample(self, gamma: float, count: int, rng: np.random.Generator) -> Array:
-        """Return the GPD's gamma and scale for `count` resamples of the records, as two rows."""
+        """Return gamma and scale for `count` resamples of the records, as two rows."""
         fits, total = [], int(self.counts.sum())
         for counts in rng.multinomial(total, self.counts / total, size=count):
             kept, top = counts > 0, self.low[counts > 0].max()
             low, high, entry = (ends[kept] / top for ends in (self.low, self.high, self.entry))
             try:
                 with silenced():
-                    shape, scale, *_ = IntervalLikelihood(
-                        low, high, entry, counts[kept], False
-                    ).maximise()
+                    shape, scale, _ = IntervalLikelihood(low, high, entry, counts[kept]).maximise()
             except ConvergenceError:
                 shape, scale = -1.0, 1.0
             fits.append([shape, scale * top])
         return np.transpose(fits)
 
-    # The profiles below take the data in units of the fitted scale, from the fitted location.
+    # The profiles below take the data in units of the fitted scale.
 
     def _at_gamma(self, gamma: float) -> Cost:
-        """Return the cost by the log of the room that the scale has, and for maxima by a place."""
-        origin = self.high.min() if self.maxima else 0.0
-        edge = max(0.0, -gamma * (self.low.max() - origin))
-
-        def cost(log_room: Array, place: Values = 0.0) -> Array:
-            spread = edge + np.exp(log_room)
-            loc = origin + spread * gpd_quantile(place, gamma)
-            return self.cost(gamma, spread * np.exp(gamma * place), loc)
-
-        return cost
+        """Return the cost by the log of the room that the scale has."""
+        edge = max(0.0, -gamma * self.low.max())
+        return lambda log_room: self.cost(gamma, edge + np.exp(log_room))
 
     def cost_of_gamma(self, gamma: float) -> float:
-        start = [0.0, float(np.log(self.counts.sum()) ** 0.3)] if self.maxima else [0.0]
-        return _least(self._at_gamma(gamma), start)[1]
+        return _least(self._at_gamma(gamma), [0.0])[1]
 
     def cost_of_excess(self, gamma: float, excess: float, p: float, k: float, n: float) -> float:
-        """Profile out the GPD's gamma and a binomial rate k / n, given the excess of rarity p."""
+        """Profile out gamma and a binomial rate k / n, given the excess of rarity p."""
         unit = max(self.low.max(), excess)
 
         def cost(bend: Array, log_hazard: Values = None) -> Array:
@@ -171,21 +140,8 @@ class IntervalLikelihood:
         start = [np.log1p(max(gamma * unit, -0.9)), np.log(np.log(k / n / p))]
         return _least(cost, start if k < n else start[:1])[1]
 
-    def cost_of_level(self, gamma: float, level: float, reduced: float) -> float:
-        """Profile out the GEV's gamma and scale, given the level at a standard Gumbel value."""
-        origin = min(self.high.min(), level)
-        unit = max(self.low.max(), level) - origin
-
-        def cost(bend: Array, log_spread: Array) -> Array:
-            place = ml.straighten((level - origin) / unit, bend) / np.exp(log_spread) - reduced
-            shape, scale, loc = _parameters(unit, bend, log_spread, place)
-            return self.cost(shape, scale, origin + loc)
-
-        room = max(1 + gamma * origin, 0.05)
-        return _least(cost, [np.log1p(max(gamma * unit / room, -0.9)), np.log(room / unit)])[1]
-
     def contour(self, gamma: float, level: float) -> Callable[[Array, int], tuple[Array, Array]]:
-        """Trace the edge of the GPD's likelihood region, as `ExactLikelihood.contour` does."""
+        """Trace the edge of the likelihood region, as `ExactLikelihood.contour` does."""
         ceiling = float(self.cost(gamma, 1.0)) + normal_radius(level) ** 2 / 2
         low, high = (
             first_crossing(lambda g: self.cost_of_gamma(g) - ceiling, gamma, step, limit, xtol=1e-7)

@@ -22,7 +22,7 @@ from ..numerics import first_crossing, log1p_ratio
 LEAST_SIZE = 10
 BEND_RANGE = (-25.0, 200.0)
 # Near gamma = -1 a maximum can be very shallow, so a second, finer scan precedes giving up.
-_BENDS = (
+BENDS = (
     np.sinh(np.linspace(np.arcsinh(BEND_RANGE[0]), np.arcsinh(BEND_RANGE[1]), 81)),
     -np.geomspace(-BEND_RANGE[0], 0.5, 300),
 )
@@ -33,6 +33,11 @@ LARGEST_GAMMA = 50.0
 def straighten(d: Values, bend: Values, derivative: int = 0) -> Array:
     """Return v = log(1 + theta d) / theta, or its derivative in theta."""
     return d ** (derivative + 1) * log1p_ratio(np.expm1(bend) * d, derivative)
+
+
+def batches(bends: Array, size: int) -> list[Array]:
+    """Split a scan over a sample of this size into parts that take little memory."""
+    return np.array_split(bends, min(bends.size, 1 + size * bends.size // _BATCH_VALUES))
 
 
 def best_bend(
@@ -46,9 +51,8 @@ def best_bend(
     `slope` is the derivative in theta of the negative profile log-likelihood, for one bend or
     many. `solve` returns that negative log-likelihood and gamma.
     """
-    for grid in _BENDS:
-        batches = np.array_split(grid, min(grid.size, 1 + size * grid.size // _BATCH_VALUES))
-        slopes = np.concatenate([slope(batch) for batch in batches])
+    for grid in BENDS:
+        slopes = np.concatenate([slope(batch) for batch in batches(grid, size)])
         turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
         bends = [optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13) for i in turns]
         maxima = [(cost, bend) for bend in bends for cost, gamma in [solve(bend)] if gamma > -1]
@@ -82,38 +86,25 @@ def check_regular(gamma: float) -> None:
         )
 
 
-def covariance(z: Array, gamma: float, *, maxima: bool) -> Array:
-    """Return the inverse observed information for (loc, scale, gamma), in units of the scale.
+def covariance(z: Array, gamma: float) -> Array:
+    """Return the GPD's inverse observed information for (loc, scale, gamma), in units of the scale.
 
-    z holds the standardised data. The GPD (`maxima` false) has no location: its row is zero.
+    z holds the standardised excesses. The location is not estimated: its row is zero.
     """
     check_regular(gamma)
-    # Each value costs log(scale) + (1 + gamma) t, and for the GEV also exp(-t).
-    t, t_g, t_gg = (z ** (i + 1) * log1p_ratio(gamma * z, i) for i in range(3))
-    t_z = 1 / (1 + gamma * z)
-    curvature = np.exp(-t) if maxima else np.zeros_like(t)
-    pull = 1 + gamma - curvature
-    first = np.array([-t_z, -z * t_z, t_g])
-    q = t_z**2
-    second = np.array(
-        [
-            [-gamma * q, q, z * q],
-            [q, z * (q + t_z), z**2 * q],
-            [z * q, z**2 * q, t_gg],
-        ]
-    )
-    information = (first * curvature) @ first.T + second @ pull
-    information[2] += first.sum(axis=1)
-    information[:, 2] += first.sum(axis=1)
-    information[1, 1] -= z.size
-    free = slice(0 if maxima else 1, 3)
-    if not np.isfinite(information).all() or np.linalg.eigvalsh(information[free, free])[0] <= 0:
+    # Each value costs log(scale) + (1 + gamma) t, where t = log(1 + gamma z) / gamma.
+    t_g, t_gg = (np.sum(z ** (i + 1) * log1p_ratio(gamma * z, i)) for i in (1, 2))
+    share = z / (1 + gamma * z)
+    mixed = (1 + gamma) * share @ share - share.sum()
+    by_scale = (1 + gamma) * share @ (1 + 1 / (1 + gamma * z)) - z.size
+    information = np.array([[by_scale, mixed], [mixed, (1 + gamma) * t_gg + 2 * t_g]])
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
         raise ConvergenceError(
             "the fit did not converge: the likelihood is flat at its maximum, so the data do "
             "not determine the parameters; use more data, and pass resolution= if they are rounded."
         )
     inverse = np.zeros((3, 3))
-    inverse[free, free] = np.linalg.inv(information[free, free])
+    inverse[1:, 1:] = np.linalg.inv(information)
     return inverse
 
 
