@@ -74,13 +74,14 @@ class Tabulated(Family):
     @cached_property
     @quietly
     def _table(self) -> _Table:
+        goal = min(self.tolerance / 5, 2e-6)
         with silenced():  # the error of each point is kept, and is reported where it is used
             knots = self._first_knots()
             checks = self._rows((knots[0, 1:] + knots[0, :-1]) / 2)
             for turn in range(_ROUNDS + 1):
                 spline = interpolate.CubicSpline(knots[0], knots[1])
                 misses, widths = abs(spline(checks[0]) - checks[1]), np.diff(knots[0])
-                split = (misses > np.maximum(self.tolerance / 5, 2 * checks[2])) & (widths > 1e-9)
+                split = (misses > np.maximum(goal, 2 * checks[2])) & (widths > 1e-9)
                 if not split.any() or turn == _ROUNDS or widths.size + split.sum() > _MOST_KNOTS:
                     break
                 fresh = self._rows((checks[0, split] + [[-0.25], [0.25]] * widths[split]).ravel())
