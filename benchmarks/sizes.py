@@ -1,6 +1,7 @@
 """How time and memory grow with the size of the input."""
 
 import tempfile
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -39,7 +40,9 @@ def selection() -> Iterator[Row]:
         "tied by rounding to whole numbers": np.round(x),
     }
     for kind, losses in samples.items():
-        ours, sort = timed(partial(tb.hill, losses, k=1000), partial(np.sort, losses), repeats=9)
+        works = partial(tb.hill, losses, k=1000), partial(np.sort, losses)
+        with warnings.catch_warnings(action="ignore", category=tb.TailWarning):  # of the rounding
+            ours, sort = timed(*works, repeats=9)
         top = sort.result[-1001:]
         np.testing.assert_allclose(ours.result.gamma, np.log(top[1:] / top[0]).mean(), rtol=1e-12)
         work = f"Hill at k = 1000 of 4e6 losses, {kind}, against np.sort"

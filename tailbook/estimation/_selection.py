@@ -50,7 +50,9 @@ def _may_hide_pile(values: Array, top: Array, probe: Array, least: float) -> boo
     # Coarse rounding ties many losses too, but then their neighbours are as common.
     windows = (seen[max(j - 15, 0) : j + 16] for j in i)
     lonely = any(2 * np.count_nonzero(window == 1) > window.size for window in windows)
-    if lonely or np.any(counts[i] > 2 * np.maximum(counts[i - 1], counts[i + 1])):
+    own, beside = counts[i] / weight, np.maximum(counts[i - 1], counts[i + 1]) / weight
+    # Large counts need less allowance: the root of each has a standard error of 1/2.
+    if lonely or np.any((own > 2 * beside) & (np.sqrt(own) + 6 > np.sqrt(4 * beside))):
         return True
     # A few unrounded values would be the neighbours instead, and the probe could miss them.
     return not _on_grid(values, levels[i[-1]], levels[i[-1] - 1] - levels[i[-1]])

@@ -48,6 +48,7 @@ SELECTED = {
     "integers": (WHOLE.astype(int), ""),
     "a common small payment": (np.where(V < 0.1, 0.1, LOMAX), ""),
     "coarse": (np.round(3 * U**-0.2), "resolution=1"),
+    "mostly ones": (np.round((-np.log(U)) ** -0.5), "resolution=1"),
     "a high limit": (capped(50), "tied at 50"),
     "a code on top": (with_first(LOMAX, [99999]), "missing=99999"),
     "a heavy tail on top": (np.where(V < 5e-4, 2 * U**-0.6, 1 + U), "changes regime"),
