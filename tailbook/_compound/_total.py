@@ -34,10 +34,11 @@ class _Tail:
         parts, ratio = self.parts, x / self.end
         if self.way < 0:
             # Two or more losses must all be small.
-            both = 2 * np.log(parts.claim(x, -1) / parts.claim(self.end, -1))
-            decay = np.fmin(-self.slope * np.log(ratio), np.where(x > 0, both, -np.inf))
+            both = np.fmax(2 * np.log(parts.claim(x, -1) / parts.claim(self.end, -1)), -np.inf)
+            decay = np.fmin(-self.slope * np.log(ratio), both)
             value = np.logaddexp(np.log(parts.exact(x, -1)), self.last + decay)
-            return value, np.logaddexp(self.last, self.log_errors[-1]) + decay
+            doubt = np.logaddexp(self.last, self.log_errors[-1]) + both
+            return value, np.logaddexp(doubt, value - 25)
         # One big jump, and the fading of what it left unexplained at the end of the table.
         jump = parts.big_jump(x, self.shift)
         decay = np.fmax(
@@ -79,7 +80,6 @@ class Total(Family):
         self.atoms = places[kept], masses[kept]
         marks = np.r_[low, high, severity._landmarks] if parts.single > 1e-9 else np.empty(0)
         self.landmarks = np.unique(marks[(marks > self.low) & (marks < self.high)])
-        self.index = None
         with suppress(ValueError):  # raised if the severity's index is not known
             # To come near a finite endpoint, the largest count must have every loss near its own.
             self.index = severity.gamma / (count.most if np.isfinite(high) else 1) + 0.0
@@ -116,17 +116,29 @@ class Total(Family):
             value[~above] = self._lower(z[~above], doubt=True)
         return value
 
-    @cached_property
-    def _ladder(self) -> tuple[Array, Array]:
-        """Close levels, with each atom and the double before it, and minus their log-tails."""
-        far = np.exp(np.r_[-700:709:0.1])
-        places = np.r_[self.atoms[0], np.nextafter(self.atoms[0], 0), self.low, self.high]
-        levels = np.r_[self._lower.levels, self._upper.levels, self.parts.knots, far, places]
-        levels = np.unique(levels.clip(self.low, self.high))
+    def _ladder(self, tail: _Tail, low: float, high: float) -> tuple[Array, Array]:
+        """Return close levels, with each atom and the double before it, and minus their logsf."""
+        places = np.r_[self.atoms[0], np.nextafter(self.atoms[0], 0), low, high]
+        levels = np.r_[tail.levels, self.parts.knots, np.exp(np.r_[-700:709:0.1]), places]
+        levels = np.unique(levels.clip(low, high))
         return levels, np.maximum.accumulate(-self.logsf_anywhere(levels))
 
+    @cached_property
+    def _upper_ladder(self) -> tuple[Array, Array]:
+        return self._ladder(self._upper, self.parts.centre, self.high)
+
+    @cached_property
+    def _lower_ladder(self) -> tuple[Array, Array]:
+        return self._ladder(self._lower, self.low, self.parts.centre)
+
     def ilogsf(self, log_p: Array) -> Array:
-        (levels, depths), goal = self._ladder, -log_p.ravel()
+        z, above = np.empty(log_p.shape), -log_p * (1 - 1e-13) > self._upper_ladder[1][0]
+        z[above] = self._climb(*self._upper_ladder, -log_p[above])
+        if not above.all():
+            z[~above] = self._climb(*self._lower_ladder, -log_p[~above])
+        return z
+
+    def _climb(self, levels: Array, depths: Array, goal: Array) -> Array:
         # A probability may fall a rounding error short of the step that it stands for.
         rung = np.searchsorted(depths, goal * (1 - 1e-13))
         z, rows = levels[rung], np.flatnonzero(rung > 0)
@@ -144,4 +156,4 @@ class Total(Family):
                 break
         else:
             z[rows] = bisect(lambda x: -self.logsf_anywhere(x) >= goal[rows], a, b)
-        return z.reshape(log_p.shape)
+        return z

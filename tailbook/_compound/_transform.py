@@ -18,9 +18,9 @@ from ..laws import Law
 from ._count import Count
 
 _GAUSS, _WEIGHTS = special.roots_sh_legendre(3)
-_KNOTS = -np.r_[np.geomspace(1e-14, 1, 130), np.arange(1.2, 40, 0.2), np.arange(40.0, 280.0)]
-_FEWEST, _MOST = 2**10, 2**17
-_DEEPEST = 1e-100
+_KNOTS = -np.r_[np.geomspace(1e-14, 1, 130), np.arange(1.2, 40, 0.2), np.arange(40.0, 370.0)]
+_FEWEST, _MOST = 2**10, 2**18
+_DEEPEST = 1e-140
 _BANDS = 120
 
 
@@ -44,6 +44,16 @@ def _on_grid(f: Callable[[Array], Array], knots: Array, step: float, cells: int)
     return np.r_[down, 0] + np.r_[0, whole - down - up] + np.r_[0, 0, up[:-1]]
 
 
+def _between(band: Array, x: Array) -> Array:
+    """Interpolate in a band by local cubics, which its noisy far end cannot disturb."""
+    nodes, values, _ = band
+    t = (x - nodes[0]) / (nodes[1] - nodes[0])
+    j = t.astype(int).clip(1, nodes.size - 3)
+    (a, b, c, d), t = (values[j + shift] for shift in (-1, 0, 1, 2)), t - j
+    bend = (2 - t) * (a - 2 * b + c) + (1 + t) * (b - 2 * c + d)
+    return b + t * (c - b) + t * (t - 1) * bend / 6
+
+
 class Transform:
     """Tabulates P(S > x) above a centre (way 1), and P(S <= x) below it (way -1).
 
@@ -59,9 +69,10 @@ class Transform:
         ends = np.array(severity.support())
         knots = [severity._ilogsf(_KNOTS + self.log_share), severity._landmarks, places]
         self.knots = np.unique(np.concatenate([*knots, ends[np.isfinite(ends)]]).clip(0, 1e300))
-        typical = max(self.count.mean, 2)
+        typical = max(self.count.mean, 1)
         self.median, large = severity._ilogsf(self.log_share - np.log([2, 2 * typical]))
         self.centre = typical * self.limited_mean(large)
+        self.period, self.fading = self._ripple()
         self.unit, self.places, self.masses = self._lattice() or (self.centre, *np.empty((2, 0)))
         self._steps = {
             1: np.r_[np.cumsum(self.masses[::-1])[::-1], 0],
@@ -83,19 +94,32 @@ class Transform:
         """Return the part of a tail that needs no table."""
         return self.none * (way < 0) + self.single * self.claim(x, way) + self.steps(x, way)
 
-    def _claim_on_grid(self, step: float, cells: int, doubting: bool = False) -> Array:
+    def _claim_on_grid(self, step: float, cells: int, doubt: bool = False) -> Array:
         def doubted(x: Array) -> Array:
             return np.minimum(
                 self.claim(x) + np.exp(self.severity._log_doubt(x) - self.log_share), 1
             )
 
         powers = np.arange(np.log2(min(step, self.median)) - 30, np.log2(step) + 4, 0.3)
-        return _on_grid(
-            doubted if doubting else self.claim, np.r_[self.knots, 2**powers], step, cells
-        )
+        return _on_grid(doubted if doubt else self.claim, np.r_[self.knots, 2**powers], step, cells)
 
     def limited_mean(self, x: float) -> float:
         return x * float(self._claim_on_grid(x / 16, 17)[:17].sum()) / 16
+
+    def _ripple(self) -> tuple[float, float]:
+        """Return the period of the waves that losses of one size leave, and where they fade.
+
+        Two grids that are both too coarse for these waves would agree, and both be wrong.
+        """
+        step, size = self.median / 64, 2**12
+        claim = self._claim_on_grid(step, size)[:-2]
+        wave = fft.rfft(np.roll(-np.diff(np.r_[1, 1 + claim[0], claim[1:]]), -1))
+        rebound = np.where(np.minimum.accumulate(wave.real) < 0.2, wave.real, 0)
+        peak = int(np.argmax(rebound > 0.8 * rebound.max()))
+        if rebound.max() < 0.3:
+            return np.inf, 0.0
+        losses = 16 / max(-np.log(abs(wave[peak])), 1e-9)
+        return step * size / peak, losses * self.centre / max(self.count.mean, 1)
 
     def _lattice(self) -> tuple[float, Array, Array] | None:
         """Return the span of rounded losses, and the atoms that two or more of them make."""
@@ -122,106 +146,97 @@ class Transform:
                 totals = np.round(span * np.arange(size), 13 - int(np.log10(span * size)))
                 totals[nodes.astype(int)] = places
                 kept = np.flatnonzero(several[1:] > 1e-15) + 1
-                return span, totals[kept], several[kept]
+                return (span, totals[kept], several[kept]) if several[1:].max() > 1e-9 else None
         return None
 
-    def _tilt(self, claim: Array, at: float, way: int) -> float:
-        """Return the tilt per cell that minimises Chernoff's bound on the tail at this cell."""
-        k, signs, logs = np.arange(-1, claim.size - 1), np.sign(claim), np.log(abs(claim))
-        low, high, pair = -1.0, float(way > 0), np.array([-0.01, 0.011]) / k.size
-        while (high - low) * k.size > 0.5:
-            tilt = (low + high) / 2 + pair
-            rise = np.expm1(tilt)
-            bound = self.count.log_pgf(-rise * (np.exp(logs + tilt[:, None] * k) @ signs))
+    def _saddle(self, claim: Array, at: float, way: int) -> tuple[float, float]:
+        """Return the best tilt per cell for Chernoff's bound at this cell, and the log-bound."""
+        k, signs, logs = (
+            np.flatnonzero(claim) - 1,
+            np.sign(claim[claim != 0]),
+            np.log(abs(claim[claim != 0])),
+        )
+        low, high, least = -1.0, float(way > 0), np.inf
+        while (high - low) * claim.size > 0.5:
+            tilt = (low + high) / 2 + np.array([-0.01, 0.011]) / claim.size
+            u = -np.expm1(tilt) * (np.exp(logs + tilt[:, None] * k) @ signs)
+            bound = self.count.log_pgf(u)
             if way > 0:
                 bound = np.maximum(bound, 0) + np.log(-np.expm1(-abs(bound)))
-            left, right = bound - np.log(abs(rise)) - tilt * at
-            low, high = (tilt[0], high) if right < left else (low, tilt[1])
-        return low
+            left, right = bound - np.log(abs(np.expm1(tilt))) - tilt * at
+            if right < left or u[0] > 1 - 1e-8:  # where 1 - u has lost its digits
+                low, least = tilt[0], left
+            else:
+                high = tilt[1]
+        return low, least
 
-    def _band(
-        self, start: float, top: float, step: float, way: int, doubting: bool = False
-    ) -> tuple[Array, Array, Array]:
+    def _tilt(self, claim: Array, at: float, size: int, way: int) -> float:
+        """Tilt to the saddle point, less as much as damps what would wrap around the grid."""
+        tilt, near = self._saddle(claim, at, way)
+        far = self._saddle(claim, 0.9 * size, way)[1] if way > 0 else 0.0
+        harmless = (near - far - 30) / (0.9 * size - at)
+        return float(np.fmin(np.fmax(harmless, tilt - 26 / size), tilt - 1 / size))
+
+    def _band(self, start: float, top: float, step: float, way: int, doubt: bool = False) -> Array:
         """Return the middles of the cells, the tabulated part of the tail there, and its noise."""
         cells = int(top / step) + 24
-        claim = self._claim_on_grid(step, cells, doubting)
-        size, k = fft.next_fast_len(4 * cells, real=True), np.arange(-1, cells)
-        # Tilting a little less damps what would wrap around the end of the grid.
-        tilt = self._tilt(claim, start / step, way) - 26 / size
-        tilted = np.zeros(size)
-        tilted[k] = np.sign(claim) * np.exp(np.log(abs(claim)) + tilt * k)
-        fall = -special.expm1(tilt - 2j * np.pi * fft.rfftfreq(size))
+        claim = self._claim_on_grid(step, cells, doubt)
+        size, k = fft.next_fast_len(4 * cells, real=True), np.arange(cells)
+        tilt, tilted = self._tilt(claim, start / step, size, way), np.zeros(size)
+        tilted[np.r_[-1, k]] = np.sign(claim) * np.exp(np.log(abs(claim)) + tilt * np.r_[-1, k])
+        fall = -special.expm1(tilt - 2j * np.pi * fft.rfftfreq(size))  # 1 - z
         log_pgf = self.count.log_pgf(fall * fft.rfft(tilted))
-        scale = log_pgf.real.max() if way < 0 or log_pgf.real.max() > 30 else 0.0
-        if way > 0 and scale == 0:
-            spectrum = -special.expm1(log_pgf)
+        scale = log_pgf.real.max()
+        if way < 0:
+            spectrum, known = np.exp(log_pgf - scale), self.none + self.single * (1 - claim[1:])
+        elif scale > 30:
+            spectrum, known = np.exp(-scale) - np.exp(log_pgf - scale), self.single * claim[1:]
         else:
-            spectrum = (
-                np.exp(log_pgf - scale) if way < 0 else np.exp(-scale) - np.exp(log_pgf - scale)
-            )
-        tilted, back = (
-            fft.irfft(spectrum / fall, size),
-            np.exp(np.minimum(scale - tilt * k[1:], 600)),
-        )
-        # Nothing belongs at the far end, so what is found there measures wrapping and rounding.
-        noise = abs(tilted[-size // 8 : -size // 64]).max() + 1e-16 * abs(tilted).max()
-        known = self.single * claim[1:] if way > 0 else self.none + self.single * (1 - claim[1:])
+            spectrum, known, scale = -special.expm1(log_pgf), self.single * claim[1:], 0
         if self.places.size:
             known += _on_grid(partial(self.steps, way=way), self.places, step, cells)[1:]
+        tilted, back = fft.irfft(spectrum / fall, size), np.exp(np.minimum(scale - tilt * k, 600))
+        # Nothing belongs at the far end, so what is found there measures wrapping and rounding.
+        noise = back * (abs(tilted[-size // 8 : -size // 64]).max() + 1e-16 * abs(tilted).max())
+        noise += 4e-16 * (known + self.single * (way < 0))
         sums = tilted[:cells] * back - known
-        inner = slice(8, cells - 16)
-        values = sums[inner] + np.diff(sums, 2)[7 : cells - 17] / 24
-        return (
-            step * (k[1:][inner] + 0.5),
-            values,
-            noise * back[inner] + 4e-16 * (known[inner] + self.single * (way < 0)),
-        )
+        # The grid holds samples of the density, so their sum is a midpoint rule. Correct it.
+        sums[1:-1] += np.diff(sums, 2) / 24
+        return np.array([step * (k + 0.5), sums, noise])[:, 8:-16]
 
     def _refined(self, start: float, end: float, way: int, loudest: float) -> Array:
         """Return levels from start towards end, the table and its error, while noise allows."""
         top = max(start, end)
         step = self.unit * 2 ** np.ceil(np.log2(top / self.unit / _FEWEST))
-        coarse = self._band(start, top, step, way)
+        if min(start, end) < self.fading and not self.places.size:
+            while step > self.period / 4 and top / step < _MOST / 4:
+                step /= 2
+        fine, earlier = self._band(start, top, step, way), None
         while True:
             step /= 2
-            fine = self._band(start, top, step, way)
-            x, values, noise = (part[::way] for part in fine)
-            wanted = (way * (x - start) > step / 2) & (way * (x - end) < 0)
-            x, values, noise = x[wanted], values[wanted], noise[wanted]
-            tail = self.exact(x, way) + values
+            coarse, fine = fine, self._band(start, top, step, way)
+            x, values, noise = band = fine[:, ::way]
+            x, values, noise = band[:, (way * (x - start) > step / 2) & (way * (x - end) < 0)]
+            tail = np.minimum(self.exact(x, way) + values, 1 - self.none)
             sound = np.logical_and.accumulate((noise < loudest * tail) & (tail > _DEEPEST / 10))
             if sound.sum() < 4 or not np.isfinite(coarse[1]).all():
-                if top / step > _MOST / 16:
+                if top / step > _MOST / 32:
                     return np.empty((3, 0))
-                coarse = fine
                 continue
             x, values, noise, tail = x[sound], values[sound], noise[sound], tail[sound]
-            gap = abs(self._between(coarse, x, tail) - values) / tail
-            # Small atoms make some error last, and a finer grid then has to earn its cost.
-            if (
-                gap.max() < max(1e-10 * top / step, 10 * (noise / tail).max())
-                or top / step > _MOST / 2
-            ):
+            gap = abs(_between(coarse, x) - values) / tail
+            gap = ndimage.maximum_filter1d(gap, 11) + np.median(gap)
+            # The gap is the error of the coarser grid. Allow for the rate at which it has shrunk.
+            rate = 1 if earlier is None else gap / np.interp(way * x, *earlier)
+            error, earlier = gap * np.fmin(3 * rate, 2).clip(0.2) + 1e-9, (way * x, gap)
+            # Small atoms make some error last, so a finer grid has to earn its cost.
+            goal = np.where(tail > 1e-12, 1e-6 + 2e-10 * top / step, 3e-5) + 20 * noise / tail
+            if np.all(error < goal) or top / step > _MOST / 2:
                 break
-            coarse = fine
-        error = 2 * ndimage.maximum_filter1d(gap, 33) + 1e-9
         if not self.severity._placed.family.listed:
-            moved = self._band(start, top, step, way, doubting=True)[1] - fine[1]
-            error += abs(np.interp(x, fine[0], moved)) / tail
+            moved = self._band(start, top, 2 * step, way, doubt=True)[1] - coarse[1]
+            error += abs(np.interp(x, coarse[0], moved)) / tail
         return np.array([x, np.maximum(values, 1e-14 * tail), error * tail + 2 * noise])
-
-    @staticmethod
-    def _between(band: tuple[Array, Array, Array], x: Array, tail: Array) -> Array:
-        """Interpolate in a band by local cubics, which its noisy far end cannot disturb."""
-        nodes, values, _ = band
-        t = (x - nodes[0]) / (nodes[1] - nodes[0])
-        j = t.astype(int).clip(1, nodes.size - 3)
-        (a, b, c, d), t = (values[j + shift] for shift in (-1, 0, 1, 2)), t - j
-        return (
-            b
-            + t * (c - b)
-            + t * (t - 1) * ((2 - t) * (a - 2 * b + c) + (1 + t) * (b - 2 * c + d)) / 6
-        )
 
     def big_jump(self, x: Array, shift: float) -> Array:
         """Return the log of E N P(X > x - shift)."""
@@ -242,6 +257,7 @@ class Transform:
             if x.size:
                 bands.append(band)
                 start, tail = x[-1], self.exact(x, way) + values
+                loudest = max(loudest, 1e-6 * (tail[-1] < 1e-12))
                 if tail[-1] < _DEEPEST or not 1e-290 < start < 1e290 or errors[-1] > tail[-1]:
                     break
                 if way < 0 and values[-1] + errors[-1] < 1e-8 * tail[-1]:

@@ -1,0 +1,28 @@
+"""Totals of losses whose sums of n have a closed form, as series over the count."""
+
+import numpy as np
+from scipy import special, stats
+
+# Each gives the severity, and the law of the sum of n such losses.
+SEVERITIES = {
+    "gamma(0.1)": (stats.gamma(0.1), lambda n: stats.gamma(0.1 * n)),
+    "gamma(2.5, scale=1e7)": (
+        stats.gamma(2.5, scale=1e7),
+        lambda n: stats.gamma(2.5 * n, scale=1e7),
+    ),
+    "gamma(400)": (stats.gamma(400), lambda n: stats.gamma(400 * n)),
+    "expon(loc=3)": (stats.expon(3), lambda n: stats.gamma(n, 3 * n)),
+    "levy(scale=1e-6)": (stats.levy(scale=1e-6), lambda n: stats.levy(scale=1e-6 * n**2.0)),
+    "invgauss(20)": (stats.invgauss(20), lambda n: stats.invgauss(20 / n, scale=n**2.0)),
+}
+
+
+def log_series(count, sum_of, x, *, lower=False):
+    """Return log P(S > x), or log P(S <= x), at each x."""
+    n = np.arange(1, count.mean() + 250 * count.std() + 200)
+    weights = count.logpmf(n)
+    n, weights = n[weights > -150], weights[weights > -150]
+    sums, x = sum_of(n), np.asarray(x)[:, None]
+    with np.errstate(divide="ignore"):
+        total = special.logsumexp(weights + np.log(sums.cdf(x) if lower else sums.sf(x)), axis=1)
+    return np.logaddexp(total, count.logpmf(0)) if lower else total
