@@ -313,7 +313,8 @@ def fit_gpd(
     if records is not None:
         threshold = records.edge(threshold)
     count = _count_exceedances(losses, threshold)
-    health.notice_faults(losses, count, records)
+    # A series has one limit, which shows at the top. Lower down, peaks are too few to judge a pile.
+    health.notice_faults(losses, count, records, limits=not clusters or losses[0] == losses[2])
     if records is None:
         unit = float(losses[0] - threshold)
         d = (losses[:count] - threshold) / unit

@@ -54,7 +54,9 @@ class TailDependence(Result):
         check_choice(parameter, ("chi", "eta"), "parameter")
         z = normal_radius(level)
         if parameter == "eta":
-            factor = np.exp(z * self.eta_se / self.eta)
+            # The standard error is itself noisy. These degrees of freedom, chosen by simulation,
+            # keep the coverage down to k = 12.
+            factor = np.exp(stats.t.ppf(0.5 + level / 2, self.k / 2) * self.eta_se / self.eta)
             low, high, method = self.eta / factor, self.eta * factor, "wald, on the log scale"
         else:
             # Wilson's interval, for the number of trials that has this standard error.
