@@ -3,9 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
 INSTALLED := $(VENV)/.installed
+SLIDES ?= _build/slides
 BUILD := $(BIN)/jupyter-book build . -W -n --keep-going
 
-.PHONY: book page pdf handouts lab test test-site test-install lint bench requirements clean
+.PHONY: book page pdf handouts slides lab test test-site test-install lint bench requirements clean
 
 # The old site goes first, so that no page or figure outlives its source.
 book: $(INSTALLED)
@@ -26,6 +27,12 @@ pdf: $(INSTALLED)
 # Handouts quote computed numbers and figures, so they come from a fresh build.
 handouts: book
 	$(BIN)/python -m booktools.handouts _build/html _build/handouts
+
+# A lecturer runs this after each edit of a deck, so the book is built only if it is out of date.
+slides: $(INSTALLED)
+	@test -f _build/html/claims.json && test -z "$$(find chapters tailbook booktools _config.yml \
+		_toc.yml -type f ! -name '*.pyc' -newer _build/html/claims.json)" || $(MAKE) book
+	$(BIN)/python -m booktools.slides _build/html "$(SLIDES)"
 
 lab: $(VENV)/.lab
 	mkdir -p $(VENV)/share/jupyter/lab/settings
@@ -58,8 +65,9 @@ requirements:
 	uv pip compile pyproject.toml --extra book --extra dev --universal --python-version 3.11 \
 		--no-annotate --custom-compile-command "make requirements" --quiet -o requirements.txt
 
+# The slides stay, because a lecturer may have edited them.
 clean:
-	rm -rf _build
+	rm -rf $(filter-out _build/slides,$(wildcard _build/*)) _build/.doctrees
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'tailbook needs Python 3.11 or later; name one, as in: make book PYTHON=python3.12' or 0)"

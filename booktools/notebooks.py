@@ -9,40 +9,18 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from bs4 import BeautifulSoup, Tag
-from markdownify import MarkdownConverter
+from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
 
 from .cells import kind_of
+from .markdown import rewrite_formulas, to_markdown
 from .wheel import install_line
 
 INSTALL_TAG, SOLUTION_TAG = "install", "solution"
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 # Marks that survive the conversion to Markdown, and show where cells begin and end.
 _CODE, _BREAK, _OPEN, _CLOSE = "\ue000", "\ue001", "\ue002", "\ue003"
-
-
-class _Markdown(MarkdownConverter):
-    def convert_formula(self, element: Tag, text: str, parent_tags: set[str]) -> str:
-        tex = str(element["tex"])
-        # A bare bar would end the cell of a table.
-        return tex.replace("|", r"\vert ") if "table" in parent_tags else tex
-
-
-def _rewrite_formulas(soup: BeautifulSoup) -> None:
-    for formula in soup.select(".math"):
-        number = formula.select_one(".eqno")
-        tag = rf" \tag{{{number.extract().get_text().strip()[1:-1]}}}" if number else ""
-        tex = formula.get_text().strip()[2:-2].strip()
-        # Sphinx wraps any display that has a line break, and a tag must stay outside the wrapper.
-        tex = re.sub(r"^\\begin\{split\}|\\end\{split\}$", "", tex).strip()
-        text = f"${tex}$" if formula.name == "span" else f"$$\n{tex}{tag}\n$$"
-        plain = soup.new_tag("formula", tex=text)
-        plain.string = "formula"
-        formula.replace_with(plain)
-        if formula.name != "span":
-            plain.wrap(soup.new_tag("p"))
 
 
 def _rewrite_links(soup: BeautifulSoup) -> None:
@@ -94,10 +72,10 @@ def _text_of(body: str) -> str:
             caption.name = "p"
         cell.clear()
         cell.extend([_CODE, *captions, _BREAK])
-    _rewrite_formulas(soup)
+    rewrite_formulas(soup)
     _rewrite_links(soup)
     _rewrite_boxes(soup)
-    return str(_Markdown(heading_style="atx", bullets="-").convert_soup(soup))
+    return to_markdown(soup)
 
 
 def _code_cell(source: nbformat.NotebookNode, *, solution: bool) -> nbformat.NotebookNode:
