@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._arguments import (
     Array,
@@ -16,10 +17,11 @@ from .._arguments import (
     as_number,
     as_points,
     as_positive,
+    as_probabilities,
     check_choice,
     unwrap,
 )
-from .._errors import warn, warns_once
+from .._errors import silenced, warn, warns_once
 from .._results import Result, TailProbability, result, tail_probability
 from ..laws import Law, as_law
 from ..numerics import quietly
@@ -52,13 +54,27 @@ def as_weights(weights: ArrayLike | None, size: int) -> Array:
     return values
 
 
+def _effort(rtol: float | None, budget: int, method: str | None) -> tuple[float | None, int]:
+    if method is not None:
+        check_choice(method, engine.METHODS, "method")
+    return None if rtol is None else as_positive(rtol, "rtol"), as_count(budget, "budget")
+
+
+def _integrate(
+    cases: list[tuple[float, Exact, Array]], x: float, guess: float = -12.0
+) -> tuple[float, float]:
+    parts = [np.add(exact.tail(x, order, guess), [log_p, 0]) for log_p, exact, order in cases]
+    return combine(*np.transpose(parts))
+
+
 class Portfolio:
-    """Risks with continuous margins and a copula, held in given amounts.
+    """Risks with given margins and a copula, held in given amounts.
 
     Parameters
     ----------
     margins : sequence of laws
-        Up to 50 of them. They may take negative values.
+        Up to 50 of them: scipy's laws, fits, products or compound totals. They may take negative
+        values, and may have atoms.
     copula : Copula, optional
         The dependence. By default the risks are independent.
     weights : array_like, optional
@@ -158,46 +174,47 @@ class Portfolio:
             self._margins_of(held), self.weights[held], self._dependence.select(held), order
         )
 
-    def _exact(self, x: float, order: RandomVector | None) -> tuple[float, float] | None:
-        """Return the log-tail and its error by quadrature, if that is possible."""
+    def _cases(self, order: RandomVector | None) -> list[tuple[float, Exact, Array]]:
+        """Return the log-chance, risks and order weights of each quadrature, if they can serve."""
         outcomes = self._outcomes(self._held)
         if outcomes is None or (len(self._held) > 2 and outcomes[0][1].dependence.signs is None):
-            return None
+            return []
         orders = [(1.0, np.ones(len(self._held)))]
         if order is not None:
             orders = list(zip(order.chances, order.values, strict=True))
             if order.tables or len(orders) * len(outcomes) > _MOST_QUADRATURES:
-                return None
-        parts = [
-            np.add(exact.tail(x, values), [np.log(p * q), 0])
-            for p, exact in outcomes
-            for q, values in orders
-        ]
-        return combine(*np.transpose(parts))
+                return []
+        return [(np.log(p * q), exact, values) for p, exact in outcomes for q, values in orders]
 
-    def _certain(self, x: float, order: RandomVector | None) -> float | None:
-        """Return the log-tail if x lies outside the range of the total."""
+    def _ends(self, order: RandomVector | None) -> tuple[float, float]:
+        """Return bounds on the total."""
         if order is not None and (order.dimension or order.low.min() < 0):
-            return None
+            return -np.inf, np.inf
         ends = np.array([self.weights[i] * np.array(self._laws[i].support()) for i in self._held])
         weights = np.ones(len(ends)) if order is None else order.values[0]
         low, high = weights[weights > 0] @ np.sort(ends, axis=0)[::-1][weights > 0]
+        return float(low), float(high)
+
+    def _certain(self, x: float, order: RandomVector | None) -> float | None:
+        """Return the log-tail if x lies outside the range of the total."""
+        low, high = self._ends(order)
         if any(self._tables[i].has_atoms for i in self._held):
             low -= 1e-12 * abs(low) + 1e-300  # the total may equal its least value
         return 0.0 if x <= low else -np.inf if x >= high else None
 
     @quietly
-    def _doubt(self, x: float, log_p: float) -> float:
-        """Warn of margins that are inaccurate where they matter, and return the error they add."""
-        doubt = 0.0
+    def _checked(self, x: float, log_p: float, error: float, rtol: float | None) -> float:
+        """Add the margins' errors to that of a quadrature, and warn of any that is too large."""
         for i in self._held:
             law, level = self._laws[i], np.array([x / self.weights[self._held].sum()])
             if self._tables[i].direct and log_p > -np.inf:
                 # Beyond this level a risk has too little probability to move the result.
                 level = law._ilogsf(np.array([min(log_p, -1e-9)]))
-                doubt += float(np.exp(law._log_doubt(level)[0] - log_p))
+                error += float(np.exp(law._log_doubt(level)[0] - log_p))
             law._warn_if_inaccurate(level)
-        return doubt
+        if not error <= (rtol or 1):
+            warn(f"the quadrature missed rtol={rtol}: its relative error is {error:.1g}.")
+        return error
 
     def tail(
         self,
@@ -211,7 +228,8 @@ class Portfolio:
     ) -> TailProbability:
         """Return the probability that the total of the weighted risks exceeds x.
 
-        Two risks, or perfectly dependent ones, are integrated to about ten digits. More are
+        Two risks, or perfectly dependent ones, are integrated to about ten digits, or to the
+        accuracy of a margin that is itself computed, such as a `Compound`. More are
         simulated, by conditional Monte Carlo with a fitted proposal and scrambled Sobol points. A
         `TailWarning` says if the tolerance was missed, or if a second method finds
         significantly more.
@@ -239,21 +257,17 @@ class Portfolio:
         -------
         TailProbability
         """
-        if method is not None:
-            check_choice(method, engine.METHODS, "method")
-        x, order, budget = as_number(x, "x"), self._order(order_weights), as_count(budget, "budget")
-        rtol = None if rtol is None else as_positive(rtol, "rtol")
+        x, order = as_number(x, "x"), self._order(order_weights)
+        rtol, budget = _effort(rtol, budget, method)
         certain = self._certain(x, order)
         if certain is not None:
             return tail_probability(certain, 0.0, "exact")
-        exact = self._exact(x, order) if method is None else None
-        if exact is None:
+        cases = self._cases(order) if method is None else []
+        if not cases:
             run = engine.simulate(self._model(order), x, method, rtol, budget, as_generator(rng))
             return tail_probability(*run.estimate(), run.plan.name)
-        exact = exact[0], exact[1] + self._doubt(x, exact[0])
-        if not exact[1] <= (rtol or 1):
-            warn(f"the quadrature missed rtol={rtol}: its relative error is {exact[1]:.1g}.")
-        return tail_probability(*exact, "quadrature")
+        log_p, error = _integrate(cases, x)
+        return tail_probability(log_p, self._checked(x, log_p, error, rtol), "quadrature")
 
     @warns_once
     def sf(self, x: ArrayLike, *, rng: Seed = None, **options: Any) -> Values:
@@ -273,28 +287,79 @@ class Portfolio:
     def value_at_risk(
         self, q: float, *, rtol: float = 1e-3, budget: int = engine.DEFAULT_BUDGET, rng: Seed = None
     ) -> ValueAtRisk:
-        """Return the quantile of the total at level q, with its standard error.
+        """Return the least level that the total stays within with probability q, and its error.
 
         `rtol` applies to the tail probability at the quantile; the quantile itself is usually
         more accurate. For levels too close to 1 to be written down, use `isf`.
         """
         return self._quantile(1 - as_level(q, "q"), rtol, budget, as_generator(rng))
 
+    @warns_once
     def isf(
-        self, p: float, *, rtol: float = 1e-3, budget: int = engine.DEFAULT_BUDGET, rng: Seed = None
-    ) -> float:
-        """Return the level that the total exceeds with probability p."""
-        return self._quantile(as_level(p, "p"), rtol, budget, as_generator(rng)).value
+        self,
+        p: ArrayLike,
+        *,
+        order_weights: Any = None,
+        rtol: float | None = 1e-3,
+        budget: int = engine.DEFAULT_BUDGET,
+        method: str | None = None,
+        rng: Seed = None,
+    ) -> Values:
+        """Return the least level that the total exceeds with probability p or less.
 
+        `p` is a number or an array of them, and the options are those of `tail`.
+        """
+        chances, order = as_probabilities(p, "p"), self._order(order_weights)
+        generator = as_generator(rng)
+        levels = [
+            self._quantile(each, rtol, budget, generator, order, method) for each in chances.flat
+        ]
+        return unwrap(np.reshape([level.value for level in levels], chances.shape))
+
+    @quietly
     def _quantile(
-        self, p: float, rtol: float, budget: int, rng: np.random.Generator
+        self,
+        p: float,
+        rtol: float | None,
+        budget: int,
+        rng: np.random.Generator,
+        order: RandomVector | None = None,
+        method: str | None = None,
     ) -> ValueAtRisk:
-        rtol, budget = as_positive(rtol, "rtol"), as_count(budget, "budget")
-        if self._exact(1.0, None) is None:
-            value, error, method = engine.by_simulation(self._model(), p, rtol, budget, rng)
-            return ValueAtRisk(value=value, value_se=error, method=method)
-        value = engine.by_quadrature(self._model(), lambda x: self.tail(x).log_probability, p)
-        return ValueAtRisk(value=value, value_se=1e-10 * abs(value), method="quadrature")
+        rtol, budget = _effort(rtol, budget, method)
+        cases = self._cases(order) if method is None else []
+        if not cases and order is None and method is None:
+            value, error, name = engine.by_simulation(self._model(), p, rtol, budget, rng)
+            return ValueAtRisk(value=value, value_se=error, method=name)
+        # If the risks rise together, the quantile of their total is the total of their quantiles.
+        z = -special.ndtri(p) + np.array([-0.5, 0, 0.5])
+        losses = np.sort([self.weights[i] * self._tables[i].exact_loss(z) for i in self._held], 0)
+        ranks = (
+            np.ones(len(losses)) if order is None else order.at(np.zeros((1, order.dimension)))[0]
+        )
+        guesses = np.clip(np.maximum(ranks, 0) @ losses[::-1].clip(-1e270, 1e270), -1e270, 1e270)
+        errors, seed = [], rng.integers(2**63) if not cases else None
+
+        def tail(x: float) -> tuple[float, float]:
+            if cases:
+                found = _integrate(cases, x, np.log(p) - 4)
+            else:
+                model, same = self._model(order), np.random.default_rng(seed)
+                with silenced():
+                    found = engine.simulate(model, x, method, rtol, budget, same).estimate()
+            errors.append(found[1])
+            return found
+
+        jumps = [jump for _, exact, ranks in cases for jump in exact.jumps(ranks)]
+        value, error = engine.invert(tail, p, self._ends(order), guesses, jumps, not cases)
+        value = float(value)
+        if cases:
+            self._checked(value, np.log(p), errors[-1], rtol)
+        elif not errors[-1] <= (rtol or 1):
+            warn(f"the simulation missed rtol={rtol}: its relative error is {errors[-1]:.1g}.")
+        return ValueAtRisk(
+            value=value, value_se=error, method="quadrature" if cases else "simulation"
+        )
 
     def allocate(
         self,

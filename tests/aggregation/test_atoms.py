@@ -121,3 +121,63 @@ def test_fits_under_a_student_copula_by_simulation(danish):
     assert np.all(
         abs(np.mean(totals[:, None] > x, axis=0) - found) < 4e-3 * np.sqrt(found * (1 - found))
     )
+
+
+@pytest.mark.parametrize("name", COPULAS)
+@pytest.mark.parametrize("order", [[1, 1], [2, -1]])
+def test_quantiles_by_enumeration(name, order):
+    copula, cdf = COPULAS[name]
+    totals = np.sort(list(itertools.product(*TENTHS)))[:, ::-1] @ order
+    levels = np.unique(totals)
+    tails = (totals > levels[:, None]) @ cells(cdf)
+    # Where p is the tail at an atom, the quantile is that atom and not the next.
+    p = np.append([0.999, 0.62, 0.3, 0.02, 1e-9], tails[(tails > 0.04) & (tails < 0.99)][::3])
+    truth = levels[np.argmax(tails <= p[:, None] * (1 + 1e-10), axis=1)] / 10
+    found = tb.Portfolio(STEPS, copula).isf(p, order_weights=order)
+    assert found == pytest.approx(truth, abs=1e-13)
+
+
+def test_quantiles_of_one_risk_and_of_comonotone_ones():
+    p = [0.9, 0.4, 0.39, 0.25, 0.05, 0.01]
+    truth = np.array([0, 0, 0.1, 0.1, 0.2, 0.7])
+    assert tb.Portfolio(STEPS[:1]).isf(p) == pytest.approx(truth, abs=1e-15)
+    three = tb.Portfolio(STEPS[:1] * 3, tb.GaussianCopula(1))
+    assert three.isf(p) == pytest.approx(3 * truth, abs=1e-15)
+
+
+def test_quantiles_in_the_body_of_fits(danish):
+    losses, fit = danish
+    totals = np.sort((losses[:, None] + losses).ravel())
+    q = np.array([1e-7, 0.01, 0.5, 0.85])
+    truth = totals[np.ceil(q * totals.size).astype(int) - 1]
+    assert truth[-1] < 11  # so no loss from the fitted tail takes part
+    assert tb.Portfolio([fit, fit]).isf(1 - q) == pytest.approx(truth, rel=1e-13)
+
+
+def test_independent_compound_totals_add_their_counts():
+    years = tb.Portfolio([tb.Compound(stats.poisson(n), stats.expon()) for n in (0.3, 1.2)])
+    counts = np.arange(1, 80)
+    for x in (0, 0.5, 4, 20):
+        tail = years.tail(x)
+        truth = stats.poisson(1.5).pmf(counts) @ stats.gamma(counts).sf(x)
+        assert abs(tail.probability / truth - 1) <= tail.relative_error < 1e-3
+    assert (years.sf(-1e-9), years.value_at_risk(0.2).value) == (1, 0)
+    with pytest.warns(tb.TailWarning, match="missed rtol"):
+        years.tail(4, rtol=1e-9)
+
+
+def test_discounted_years_under_a_student_copula():
+    discount = stats.beta(8, 1)
+    years = [tb.Compound(stats.poisson(n), stats.lognorm(1)) for n in (0.5, 3)]
+    pair = tb.Portfolio([tb.Product(year, discount) for year in years], tb.StudentCopula(0.5, 4))
+    # Simulate each margin from its definition, and pair the draws by the ranks of a Student pair.
+    rng, size = np.random.default_rng(0), 400_000
+    t = stats.multivariate_t(shape=[[1, 0.5], [0.5, 1]], df=4).rvs(size, random_state=rng)
+    total = 0
+    for n, column in zip((0.5, 3), t.T, strict=True):
+        owners = np.repeat(np.arange(size), rng.poisson(n, size))
+        year = np.bincount(owners, rng.lognormal(size=owners.size), size)
+        total += np.sort(year * discount.rvs(size, rng))[np.argsort(np.argsort(column))]
+    for q in (0.1, 0.6, 0.995):
+        share = np.mean(total <= pair.value_at_risk(q).value)
+        assert share == pytest.approx(q, abs=4 * np.sqrt(q * (1 - q) / size))

@@ -96,3 +96,53 @@ def test_random_variances_by_a_second_integral():
     scales = tb.Scenarios([[1, 1], [1, 0.5]], [0.25, 0.75])
     pair = tb.aggregation.RandomVarianceLognormal([0, 0], [1, 1], scales)
     assert pair.tail(30).probability == pytest.approx(given(1) / 4 + 0.75 * given(0.5), rel=1e-7)
+
+
+def test_arrays_keep_their_shape():
+    pair, total = tb.Portfolio([stats.gamma(2), stats.expon()]), stats.gamma(3)
+    x, p = np.array([[-np.inf, 0, 1], [9, 80, np.inf]]), np.array([[[0.999], [1e-12]]])
+    assert pair.sf(x) == pytest.approx(total.sf(x), rel=1e-9, abs=0)
+    assert pair.isf(p) == pytest.approx(total.isf(p), rel=1e-9)
+    assert (type(pair.sf(1)), type(pair.isf(0.1))) == (float, float)
+    assert pair.sf([]).shape == pair.isf([]).shape == (0,)
+
+
+@pytest.mark.parametrize(
+    ("margins", "copula", "total"),
+    [
+        ([stats.gamma(0.02), stats.gamma(0.03)], None, stats.gamma(0.05)),
+        ([stats.norm(1e4), stats.norm()], tb.GaussianCopula(-0.9998), stats.norm(1e4, 0.02)),
+        ([stats.t(0.5)] * 2, tb.StudentCopula(-0.5, 0.5), stats.t(0.5)),
+        ([stats.t(3), stats.t(3, 0, 3)], tb.CountermonotoneCopula(), stats.t(3, 0, 2)),
+        ([stats.uniform()] * 2, None, stats.triang(0.5, 0, 2)),
+        ([stats.invgauss(0.5)] * 2, None, stats.invgauss(0.25, scale=4)),
+        ([stats.lomax(0.3)] * 4, tb.GaussianCopula(1), stats.lomax(0.3, scale=4)),
+    ],
+)
+def test_quantiles_with_closed_forms(margins, copula, total):
+    p = np.array([0.99, 0.6, 0.005, 1e-10])
+    truth = tb.laws.Law(total).isf(p)
+    assert tb.Portfolio(margins, copula).isf(p) == pytest.approx(truth, rel=1e-8, abs=0)
+
+
+def test_a_perfect_hedge_has_no_risk():
+    pair = tb.Portfolio([stats.t(3)] * 2, tb.CountermonotoneCopula())
+    assert pair.value_at_risk(0.995).value == pytest.approx(0, abs=1e-10)
+    assert pair.sf([-1e-6, 1e-6]) == pytest.approx([1, 0])
+
+
+def test_quantiles_take_the_options_of_the_tail():
+    p = np.array([0.3, 1e-9])
+    pair, three = (tb.Portfolio([stats.expon()] * size) for size in (2, 3))
+    assert pair.isf(p, order_weights=[1, -1]) == pytest.approx(-np.log(p), rel=1e-9)
+    largest = -np.log(-np.expm1(np.log1p(-p) / 3))
+    assert three.isf(p, order_weights=[1], rng=0) == pytest.approx(largest, abs=5e-3)
+    assert pair.isf(p, method="line", rng=0) == pytest.approx(stats.gamma(2).isf(p), abs=5e-3)
+    assert three.isf(p, rng=0) == pytest.approx(stats.gamma(3).isf(p), abs=5e-3)
+    assert three.sf([3, 30], rng=0) == pytest.approx(stats.gamma(3).sf([3, 30]), rel=5e-3, abs=0)
+
+
+def test_a_kink_in_the_density():
+    pair = tb.Portfolio([stats.laplace()] * 2)
+    x = np.array([0.3, 5, 60])
+    assert pair.sf(x) == pytest.approx((2 + x) * np.exp(-x) / 4, rel=1e-9, abs=0)

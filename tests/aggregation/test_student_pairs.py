@@ -27,11 +27,11 @@ def test_the_tail_and_its_inverse_beyond_the_range_of_doubles(df):
     with mpmath.workdps(40):
         outer = [
             mpmath.quad(
-                lambda s, b=abs(b): (mpmath.cosh(b + s) / mpmath.cosh(b)) ** -df,
+                lambda s, b=b: (mpmath.cosh(b + s) / mpmath.cosh(b)) ** -df,
                 [0, *np.geomspace(1e-4, 1e4, 9), mpmath.inf],
             )
             / (mpmath.cosh(b) ** df * mpmath.beta(df / 2, 0.5))
-            for b in a
+            for b in abs(a)
         ]
         truth = [
             float(mpmath.log1p(-p) if b < 0 else mpmath.log(p))

@@ -1,9 +1,10 @@
 """The true tail of a total: quadrature for two risks, and rare-event simulation for more."""
 
+from ._inverse import invert
 from ._model import Margins, Model, TabledMargins
 from ._pair import Exact
 from ._panels import combine
-from ._quantile import by_quadrature, by_simulation
+from ._quantile import by_simulation
 from ._scenarios import RandomVector, Scenarios
 from ._scores import Scores, tabulate
 from ._simulation import (
@@ -31,11 +32,11 @@ __all__ = [
     "Scenarios",
     "Scores",
     "TabledMargins",
-    "by_quadrature",
     "by_simulation",
     "choose",
     "combine",
     "cross_check",
+    "invert",
     "sample",
     "simulate",
     "tabulate",

@@ -1,15 +1,16 @@
 """Exact tails of two risks, and of risks that one score determines."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from ..._arguments import Array
-from ...numerics import bisect, log1mexp, log_difference, quietly
+from ...numerics import log1mexp, log_difference, quietly
 from .._copulas import Dependence
+from ._inverse import Jumps
 from ._panels import combine, over_scores
 from ._scores import TIE, TINY, Scores
 
@@ -39,6 +40,7 @@ class Exact:
     tables: tuple[Scores, ...]
     weights: Array
     dependence: Dependence
+    _scans: dict[float, tuple[Array, Array]] = field(default_factory=dict)
 
     @cached_property
     def has_atoms(self) -> bool:
@@ -70,39 +72,70 @@ class Exact:
         """
         if len(self.tables) == 1:
             return float(self.logsf(0, x / order[0])), float(np.finfo(float).eps + self.tolerance)
-        along = self.dependence.signs is not None
-        once, reach = self._by_largest, _reach(guess)
-        if along:
-            once, reach = self._along_one_score, _FULL_REACH
+        once = self._by_largest if self.dependence.signs is None else self._along_one_score
+        reach = _reach(guess)
         value, error = once(x, order, reach)
-        # The first value is too small if anything, so the reach that it calls for is enough.
         for most in (_FULL_REACH, 1e4):
             if reach < min(_reach(value), most):
                 reach = min(_reach(value), most)
                 value, error = once(x, order, reach)
         return value, error + self.tolerance
 
+    def jumps(self, order: Array) -> list[Jumps]:
+        """Return the places where the total may have atoms."""
+        if not all(table.has_atoms for table in self.tables):
+            return []
+        if len(self.tables) != 2:
+            totals = self._descending(np.append(self._steps, 0)) @ order
+            return [Jumps(np.zeros(1), np.unique(totals))]
+        first, second = (w * t.breaks for w, t in zip(self.weights, self.tables, strict=True))
+        return [
+            Jumps(a * first, np.sort(b * second)) for a, b in {tuple(order), tuple(order[::-1])}
+        ]
+
+    @property
+    def _signs(self) -> Array:
+        return self.dependence.correlation[0]
+
+    def _descending(self, z: Array) -> Array:
+        """Return the losses that these scores determine, the largest first in the last axis."""
+        losses = np.stack([self._loss(i, sign * z) for i, sign in enumerate(self._signs)], -1)
+        return np.sort(losses)[..., ::-1]
+
+    @cached_property
+    def _steps(self) -> Array:
+        """Scores on each side of every step of the losses that one score determines."""
+        z = np.concatenate([s * t.steps for s, t in zip(self._signs, self.tables, strict=True)])
+        return np.append(z - _INSET, z + _INSET)
+
     def _along_one_score(self, x: float, order: Array, reach: float) -> tuple[float, float]:
-        signs = self.dependence.signs
-        assert signs is not None
+        def excess(losses: Array) -> Array:
+            total, size = losses @ order, abs(losses) @ abs(order)
+            # Where losses cancel, what their quantiles leave over is not a total above x.
+            return total - x - (TIE * size if self.has_atoms else 1e-12 * (size - abs(total)))
 
-        def exceeds(z: Array) -> np.ndarray:
-            losses = np.sort([self._loss(i, sign * z) for i, sign in enumerate(signs)], axis=0)
-            rounding = TIE * abs(order) @ abs(losses[::-1]) if self.has_atoms else 0
-            return order @ losses[::-1] > x + rounding
-
-        # Crossings closer together than the grid's step of about 1/200 would be missed.
-        steps = np.concatenate([s * t.steps for s, t in zip(signs, self.tables, strict=True)])
-        spans = [np.linspace(-reach, reach, 2001), np.linspace(-10, 10, 4001)]
-        grid = np.unique(np.concatenate([*spans, steps - _INSET, steps + _INSET]))
-        inside = exceeds(grid)
-        turns = np.flatnonzero(inside[1:] != inside[:-1])
-        roots = bisect(lambda z: exceeds(z) == inside[turns + 1], grid[turns], grid[turns + 1])
+        if reach not in self._scans:
+            # Crossings closer together than the grid's step of 1/200 would be missed.
+            wide = np.linspace(-reach, reach, 2001 if reach > 10 else 2)
+            grid = np.concatenate([wide, np.arange(-2000, 2001) / 200, self._steps])
+            grid = np.unique(grid.clip(-reach, reach))
+            self._scans[reach] = grid, self._descending(grid)
+        grid, losses = self._scans[reach]
+        over = excess(losses)
+        inside = over > 0
+        turns = np.flatnonzero(inside[1:] != inside[:-1])[:, None] + [0, 1]
+        z, over, rows = grid[turns], over[turns], np.arange(len(turns))[:, None]
+        while np.any(np.diff(z) > 1e-8 * np.maximum(abs(z[:, :1]), 1)):
+            z = np.linspace(z[:, 0], z[:, 1], 101, axis=1)
+            over = np.hstack([over[:, :1], excess(self._descending(z[:, 1:-1])), over[:, 1:]])
+            cell = np.argmax((over > 0) != (over[:, :1] > 0), axis=1)[:, None] + [-1, 0]
+            z, over = z[rows, cell], over[rows, cell]
+        roots = z[:, 0] + (z[:, 1] - z[:, 0]) * over[:, 0] / (over[:, 0] - over[:, 1])
         edges = np.concatenate([[-np.inf], roots, [np.inf]])
         masses = _log_normal_mass(edges[:-1], edges[1:])[int(not inside[0]) :: 2]
         total = float(np.logaddexp.reduce(masses, initial=-np.inf))
-        error = 16 * np.finfo(float).eps * max(1, np.nan_to_num(-total, posinf=0))
-        return total, float(error + _INSET * self.has_atoms)
+        error = 1e-13 * max(1, np.nan_to_num(-total, posinf=0))
+        return total, float(error + 20 * _INSET * self.has_atoms)
 
     def _by_largest(self, x: float, order: Array, reach: float) -> tuple[float, float]:
         first = self._with_larger(0, x, order, reach)
@@ -142,6 +175,8 @@ class Exact:
     def joint(self, given: int, level: float, other: float, *, below: bool = False) -> float:
         """For a pair: log P(risk `given` > level, and the other risk > `other`, or below it)."""
         dependence = self.dependence.reflected() if below else self.dependence
+        if below and self.tables[1 - given].has_atoms:
+            other -= 3 * TIE * abs(other) + TINY
         log_tail = self.logsf(1 - given, np.array(other))
         log_tail = log1mexp(log_tail) if below else log_tail
         start, stop = self._score(given, np.array(level)), special.ndtri_exp(log_tail)

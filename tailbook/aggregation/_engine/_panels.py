@@ -9,6 +9,8 @@ from ..._arguments import Array
 from ...numerics import attainable, log_integral
 
 _LOG_ROOT = np.log(2 * np.pi) / 2
+_SPLITS, _MOST_SPLIT, _MOST_HARD = 3, 1000, 8
+_MANY = 50  # for fewer panels than this, a call costs more than its points
 
 
 def _rule(order: int) -> tuple[Array, Array]:
@@ -31,6 +33,16 @@ def combine(log_parts: Array, errors: Array) -> tuple[float, float]:
     return total, float(np.sum(shares * np.where(shares == 0, 0, errors)))
 
 
+def _by_rule(terms: Array, fine: Array, coarse: Array) -> list[Array]:
+    """Return the log of each panel's integral, its relative error, and if it may hide a peak."""
+    top = np.maximum(terms.max(axis=1), -1e300)
+    scaled = np.exp(terms - top[:, None])
+    sums = scaled @ fine
+    errors = np.where(sums == 0, 0, np.abs(scaled[:, ::2] @ coarse / sums - 1))
+    peaked = (errors > 0.05) & (np.maximum(terms[:, 0], terms[:, -1]) < top)
+    return [top + np.log(sums), errors, peaked & (top > -1e12)]  # further down it is rounding
+
+
 def over_scores(
     log_chance: Callable[[Array], Array], cuts: Array, rtol: float, inset: float = 0.0
 ) -> tuple[float, float]:
@@ -38,35 +50,49 @@ def over_scores(
 
     The chance may jump at the `cuts` if it is read at an `inset` from them.
     """
+
+    def integrand(left: Array, width: Array, u: Array) -> Array:
+        edge = np.minimum(inset / width, 0.5)
+        z = left + width * (np.clip(u, edge, 1 - edge) if inset else u)
+        return log_chance(z) - z**2 / 2 + (np.log(width) - _LOG_ROOT)
+
     left, width = cuts[:-1], np.diff(cuts)
-    edge = np.minimum(inset / width, 0.5)
-
-    def integrand(rows: np.ndarray, u: Array) -> Array:
-        z = left[rows] + width[rows] * (np.clip(u, edge[rows], 1 - edge[rows]) if inset else u)
-        return log_chance(z) - z**2 / 2 + (np.log(width[rows]) - _LOG_ROOT)
-
-    parts, errors = np.full(width.size, -np.inf), np.full(width.size, np.inf)
-    open_, peaked = np.ones(width.size, dtype=bool), np.zeros(width.size, dtype=bool)
-    for widest, nodes, fine, coarse in _RULES:
-        rows = np.flatnonzero(open_ & (width <= widest))
-        if rows.size == 0 or (rows.size < 10 and widest < np.inf):
-            continue
-        terms = integrand(rows[:, None], nodes)
-        top = np.maximum(terms.max(axis=1), -1e300)
-        scaled = np.exp(terms - top[:, None])
-        sums = scaled @ fine
-        parts[rows] = top + np.log(sums)
-        errors[rows] = np.where(sums == 0, 0, np.abs(scaled[:, ::2] @ coarse / sums - 1))
-        # Between the nodes, a peak that they do not resolve may be of any height.
-        peaked[rows] = (errors[rows] > 0.05) & (np.maximum(terms[:, 0], terms[:, -1]) < top)
-        total = np.logaddexp.reduce(parts)
-        allowed = total + np.log(attainable(total, rtol) / width.size)
-        open_ = ~(parts + np.log(errors) <= allowed) | (peaked & (-(left**2) / 2 > allowed))
-    rows = np.flatnonzero(open_)
-    if rows.size:  # kinks, and powers at the ends
-        spare = np.nan_to_num(np.logaddexp.reduce(parts) - parts[rows] - 3).clip(0, 50)
-        asked = np.minimum(rtol * np.exp(np.where(errors[rows] < 0.05, spare, 0)), 0.01)
-        parts[rows], errors[rows] = log_integral(
-            lambda some, u, _: integrand(rows[some], u), rows.size, rtol=asked, summed=True
+    done, count, missed = [np.array([[-np.inf], [0.0]])], width.size, np.inf
+    for splits in range(_SPLITS + 1):
+        found, open_ = np.full((3, width.size), -np.inf), np.ones(width.size, dtype=bool)
+        before = np.logaddexp.reduce(np.hstack(done)[0])
+        for widest, nodes, *weights in _RULES:
+            rows = np.flatnonzero(open_ & (width <= widest))
+            if rows.size < (_MANY if widest < np.inf else 1):
+                continue
+            found[:, rows] = _by_rule(
+                integrand(left[rows, None], width[rows, None], nodes), *weights
+            )
+            parts, errors, peaked = found
+            total = np.logaddexp.reduce(parts, initial=before)
+            allowed = total + np.log(attainable(total, rtol) / count)
+            # Between the nodes, a peak that they do not resolve may be of any height.
+            hidden = (peaked > 0) & (-np.minimum(left**2, (left + width) ** 2) / 2 > allowed)
+            open_ = ~(parts + np.log(errors) <= allowed) | hidden
+        # A kink leaves one of its eight pieces open. Rounding noise leaves them all, and stays.
+        before_split, missed = missed, np.logaddexp.reduce(parts + np.log(errors))
+        noise = open_.mean() > 0.5 and before_split - 1 < missed < total - 3
+        if noise or splits == _SPLITS or not 0 < open_.sum() < _MOST_SPLIT:
+            break
+        done.append(found[:2, ~open_])
+        left = (left[open_, None] + width[open_, None] * np.arange(8) / 8).ravel()
+        width = np.repeat(width[open_] / 8, 8)
+    # What is left has a power at an end, or a very sharp edge.
+    worst = np.argsort(np.maximum(np.where(hidden, allowed, -np.inf), parts + np.log(errors)))[
+        -_MOST_HARD:
+    ]
+    worst = worst[open_[worst]]
+    if worst.size and not noise:
+        spare = np.where(errors < 0.05, np.nan_to_num(total - parts - 3).clip(0, 50), 0)[worst]
+        found[:2, worst] = log_integral(
+            lambda rows, u, _: integrand(left[worst[rows]], width[worst[rows]], u),
+            worst.size,
+            rtol=np.minimum(rtol * np.exp(spare), 0.01),
+            summed=True,
         )
-    return combine(parts, errors)
+    return combine(*np.hstack([*done, found[:2]]))

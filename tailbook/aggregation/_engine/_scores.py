@@ -14,6 +14,7 @@ REACH = 45.0  # scores run to a tail probability of 1e-442
 # Linear interpolation at this step moves a log-probability by less than 1e-6.
 _STEP = 1 / 512
 _GRID = np.arange(-REACH, REACH + _STEP / 2, _STEP)
+_CORE = 13.0
 _HUGE = 1e290
 _REFINEMENTS = 6
 # A level this close to an atom, relatively or absolutely, differs from it only by rounding.
@@ -42,28 +43,11 @@ def _rising(z: Array, y: Array) -> tuple[Array, Array]:
     return knots[0], knots[1]
 
 
-class Scores:
-    """Converts between losses and normal scores. The table is built when first needed.
+class Support:
+    """An interval, with a centre and a spread that set the scale if it is the whole line."""
 
-    A law without a density needs none: it is `direct`, and its own quantiles keep its atoms exact.
-    For every law, the loss exceeds x just when the score exceeds `score(x)`.
-    """
-
-    def __init__(self, law: Law) -> None:
-        self.law = law
-        self.low, self.high = law.support()
-        family = law._placed.family
-        self.direct, self.has_atoms = not family.has_density, bool(family.atoms[0].size)
-        self._closed_form = self.direct or (
-            family.listed and type(family).ilogsf is not Family.ilogsf
-        )
-
-    @cached_property
-    def _centre(self) -> tuple[float, float]:
-        upper, median, lower = self.law.isf([0.25, 0.5, 0.75])
-        if upper == lower:  # both quartiles lie on one atom
-            upper = self.law._ilogsf(self.law._logsf(median) - 1)
-        return median, float(upper - lower) or 1.0
+    def __init__(self, low: float, high: float, centre: tuple[float, float]) -> None:
+        self.low, self.high, self._centre = low, high, centre
 
     def _unfold(self, x: Array) -> Array:
         """Map the support onto the line, where the quantile function is gently curved."""
@@ -81,21 +65,50 @@ class Scores:
             return self.high - np.exp(-y)
         return self._centre[0] + self._centre[1] * np.sinh(y)
 
+
+class Scores(Support):
+    """Converts between losses and normal scores. The table is built when first needed.
+
+    A law without a density needs none: it is `direct`, and its own quantiles keep its atoms exact.
+    For every law, the loss exceeds x just when the score exceeds `score(x)`.
+    """
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        self.low, self.high = law.support()
+        family = law._placed.family
+        self.direct, self.has_atoms = not family.has_density, bool(family.atoms[0].size)
+        # A family that leans on a scipy law inverts its far tail by a slow search.
+        searches = type(family).ilogsf is Family.ilogsf or getattr(family, "base", family).peer
+        self._closed_form = self.direct or (family.listed and not searches)
+
+    @cached_property
+    def _centre(self) -> tuple[float, float]:
+        upper, median, lower = self.law.isf([0.25, 0.5, 0.75])
+        if upper == lower:  # both quartiles lie on one atom
+            upper = self.law._ilogsf(self.law._logsf(median) - 1)
+        return median, float(upper - lower) or 1.0
+
     def exact_score(self, x: Array) -> Array:
         return -special.ndtri_exp(self.law._logsf(x))
 
     @cached_property
     def breaks(self) -> Array:
         """The losses at which the tail jumps or has a kink."""
-        inner = [self.law._atoms[0], self.law._landmarks] if self.direct else []
-        ends = np.unique(np.concatenate([[self.low, self.high], *inner]))
+        places, masses = self.law._atoms
+        if self.has_atoms:
+            places = places[masses > 1e-14 * np.exp(self.law._logsf(places))]
+        marks = self.law._landmarks if self.law._placed.family.exact_density else []
+        ends = np.unique(np.concatenate([[self.low, self.high], places, marks]))
         return ends[np.isfinite(ends)]
 
     @cached_property
     def steps(self) -> Array:
         """The scores at which the loss reaches or leaves an atom or a kink."""
-        if not self.direct:
-            return np.empty(0)
+        if not self.has_atoms:
+            return self.exact_score(
+                self.breaks[(self.breaks > self.low) & (self.breaks < self.high)]
+            )
         before = self.breaks - TIE * np.abs(self.breaks) - TINY
         scores = np.unique(
             self.exact_score(np.append(before, self.breaks + TIE * abs(self.breaks)))
@@ -106,6 +119,7 @@ class Scores:
         x = self._fold(y)
         return _rising(self.exact_score(x), self._unfold(x))
 
+    @cached_property
     def _rough_knots(self) -> tuple[Array, Array]:
         """Place a few knots over the whole range, without the slow inversion of a far tail."""
         z = np.arange(-REACH, REACH + 1) if self._closed_form else np.arange(-3.0, 4)
@@ -135,21 +149,34 @@ class Scores:
         between = self._fold((values[checked] + values[checked + 1]) / 2)
         return values, float(np.abs(self.exact_score(between) - _GRID[checked] - _STEP / 2).max())
 
+    def _fine_knots(self, reach: float) -> tuple[Array, Array, float]:
+        """Return knots for a spline over these scores, and its worst error in score."""
+        z, y = self._rough_knots
+        places = np.arange(max(z[0], -reach), min(z[-1], reach) + 0.01, 1 / 32)
+        z, y = self._knots(interpolate.PchipInterpolator(z, y)(places))
+        for _ in range(_REFINEMENTS):
+            misses, between = self._misses(z, y)
+            rough = (misses > 1e-7) & (np.abs(z[1:]) < 12)
+            worst = misses[(z[1:] > -5) & (z[1:] < 7)].max()
+            if not rough.any():
+                break
+            z, y = self._knots(np.sort(np.append(y, between[rough])))
+        return z, y, worst
+
+    @cached_property
+    @quietly
+    def _core(self) -> interpolate.CubicSpline | None:
+        """A spline over the scores that most integrals need, at a fraction of the table's cost."""
+        with silenced():
+            z, y, worst = self._fine_knots(_CORE + 1)
+        return interpolate.CubicSpline(z, y) if worst < 1e-5 else None
+
     @cached_property
     @quietly
     def _table(self) -> tuple[Array, Array]:
         # The table is checked as a whole below, so complaints about single knots add nothing.
         with silenced():
-            z, y = self._rough_knots()
-            places = np.arange(max(z[0], -REACH), min(z[-1], REACH) + 0.01, 1 / 32)
-            z, y = self._knots(interpolate.PchipInterpolator(z, y)(places))
-            for _ in range(_REFINEMENTS):
-                misses, between = self._misses(z, y)
-                rough = (misses > 1e-7) & (np.abs(z[1:]) < 12)
-                worst = misses[(z[1:] > -5) & (z[1:] < 7)].max()
-                if not rough.any():
-                    break
-                z, y = self._knots(np.sort(np.append(y, between[rough])))
+            z, y, worst = self._fine_knots(REACH)
             values = interpolate.CubicSpline(z, y)(np.clip(_GRID, z[0], z[-1]))
             if worst > 1e-4 and not self.law._placed.family.listed:
                 values, worst = self._point_by_point(z, y)
@@ -180,11 +207,17 @@ class Scores:
         goal = special.log_ndtr(-z)
         if self._closed_form:
             return self.law._ilogsf(goal)
-        x = self.loss(np.atleast_1d(z)).reshape(np.shape(z))
+        core = self._core if np.abs(z).max(initial=0) <= _CORE else None
+        if core is None:
+            x = self.loss(np.atleast_1d(z)).reshape(np.shape(z))
+        else:
+            x = self._fold(core(np.clip(z, core.x[0], core.x[-1])))
         for _ in range(2):
             log_tail = self.law._logsf(x)
             newton = x + (log_tail - goal) * np.exp(log_tail - self.law._logpdf(x))
             x = np.where((newton > self.low) & (newton < self.high), newton, x)
+            if np.all(np.abs(log_tail - goal) < 1e-7):
+                break
         return x
 
     @quietly
