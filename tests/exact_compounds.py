@@ -26,3 +26,30 @@ def log_series(count, sum_of, x, *, lower=False):
     with np.errstate(divide="ignore"):
         total = special.logsumexp(weights + np.log(sums.cdf(x) if lower else sums.sf(x)), axis=1)
     return np.logaddexp(total, count.logpmf(0)) if lower else total
+
+
+def panjer(rate, masses):
+    """Return the masses of a compound Poisson total on a lattice. No term is negative."""
+    total, weighted = np.zeros(masses.size), rate * masses * np.arange(masses.size)
+    total[0] = np.exp(rate * (masses[0] - 1))
+    for k in range(1, masses.size):
+        total[k] = weighted[1 : k + 1] @ total[k - 1 :: -1] / k
+    return total
+
+
+def convolved_tail(rate, severity, x, cells=3000):
+    """Return P(S > x) from losses rounded to two grids, extrapolated to a step of 0."""
+
+    def rounded(cells):
+        tails = severity.sf((np.arange(cells + 1) + 0.5) * x / (cells + 0.5))
+        masses = -np.diff(np.r_[1, tails])
+        # Add up the chance that the n-th loss takes the sum over x, since 1 - cdf would lose a small one.
+        n, power, tail, total = 0, np.r_[1.0, np.zeros(cells)], 0.0, 0.0
+        while n < rate or stats.poisson.sf(n, rate) > 1e-9 * total:
+            n, tail = n + 1, tail + power @ tails[::-1]
+            power = np.convolve(power, masses)[: cells + 1]
+            total += stats.poisson.pmf(n, rate) * tail
+        return total
+
+    ratio = ((2 * cells + 0.5) / (cells + 0.5)) ** 2
+    return (ratio * rounded(2 * cells) - rounded(cells)) / (ratio - 1)

@@ -38,9 +38,13 @@ class Count:
         return sum(n * p for n, p in self.factors)
 
     @property
+    def variance(self) -> float:
+        return sum(n * p * (1 - p) for n, p in self.factors)
+
+    @property
     def others(self) -> float:
         """E N (N - 1) / E N, the mean number of losses in the same year as a given one."""
-        return max(self.mean - sum(n * p * p for n, p in self.factors) / self.mean, 0.0)
+        return max(self.mean + self.variance / self.mean - 1, 0.0)
 
     @property
     def single(self) -> float:

@@ -4,23 +4,32 @@ from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
+from scipy import interpolate
 
 from .._arguments import Array
 from ..laws import Family, Law
 from ..numerics import bisect, log1mexp, log_difference, quietly
 from ._count import Count
-from ._transform import Transform, falling_curve
+from ._parts import Parts
+from ._transform import table
+
+
+def _falling_curve(t: Array, y: Array) -> interpolate.CubicHermiteSpline:
+    """Return the cubic spline through falling values, with its slopes cut so that it falls too."""
+    secants = np.pad(np.diff(y) / np.diff(t), 1, "edge")
+    slopes = interpolate.CubicSpline(t, y)(t, 1).clip(3 * np.maximum(secants[:-1], secants[1:]), 0)
+    return interpolate.CubicHermiteSpline(t, y, slopes)
 
 
 class _Tail:
     """P(S > x) above the centre (way 1), or P(S <= x) below it (way -1), in logarithms."""
 
-    def __init__(self, parts: Transform, way: int) -> None:
+    def __init__(self, parts: Parts, way: int) -> None:
         self.parts, self.way = parts, way
-        self.levels, found, errors = parts.table(way)
+        self.levels, found, errors = table(parts, way)
         values = np.maximum.accumulate(found[::-1])[::-1]
         self.t, self.log_errors = self._outwards(self.levels), np.log(errors + values - found)
-        self.curve, self.end = falling_curve(self.t, np.log(values)), self.levels[-1:]
+        self.curve, self.end = _falling_curve(self.t, np.log(values)), self.levels[-1:]
         self.last = np.log(values[-1] + parts.exact(self.end, way) * (way > 0))
         self.slope = np.log(values[-1] / values[-4]) / (self.t[-1] - self.t[-4])
         self.shift = parts.count.others * parts.limited_mean(self.end[0])
@@ -71,7 +80,7 @@ class Total(Family):
 
     @quietly
     def __init__(self, count: Count, severity: Law) -> None:
-        self.parts = parts = Transform(count, severity)
+        self.parts = parts = Parts(count, severity)
         low, high = severity.support()
         self.low, self.high = count.least * low, count.most * high
         places, where = np.unique(np.r_[0, parts.atoms[0], parts.places], return_inverse=True)
