@@ -43,7 +43,7 @@ def convolved_tail(rate, severity, x, cells=3000):
     def rounded(cells):
         tails = severity.sf((np.arange(cells + 1) + 0.5) * x / (cells + 0.5))
         masses = -np.diff(np.r_[1, tails])
-        # Add up the chance that the n-th loss takes the sum over x, since 1 - cdf would lose a small one.
+        # Add up the chances that the n-th loss takes the sum over x; 1 - cdf would cancel.
         n, power, tail, total = 0, np.r_[1.0, np.zeros(cells)], 0.0, 0.0
         while n < rate or stats.poisson.sf(n, rate) > 1e-9 * total:
             n, tail = n + 1, tail + power @ tails[::-1]

@@ -1,7 +1,7 @@
 """What is known of a total without a table, and how a loss is put on a grid.
 
 Each loss is shared among the four nearest nodes by the weights of cubic interpolation. That keeps
-three moments of any law, however narrow, singular or heavy, so a grid has to resolve only the total.
+three moments of any law, however narrow, singular or heavy, so a grid need resolve only the total.
 """
 
 from collections.abc import Callable
@@ -55,7 +55,9 @@ class Parts:
         self.period, self.fading = self._ripple()
         self.unit, self.places, self.masses = self._lattice() or (self.centre, *np.empty((2, 0)))
         if self.places.size:
-            self.period, self.fading = 4 * self.unit, self.places[self.masses > 1e-5].max(initial=0)
+            # A loss off the lattice turns each of these atoms into a kink further up.
+            self.period = 4 * self.unit
+            self.fading = (self.places[self.masses > 1e-5] + places[-1]).max(initial=0)
         self._steps = {
             1: np.r_[np.cumsum(self.masses[::-1])[::-1], 0],
             -1: np.r_[0, np.cumsum(self.masses)],
@@ -128,4 +130,3 @@ class Parts:
     def big_jump(self, x: Array, shift: float) -> Array:
         """Return the log of E N P(X > x - shift)."""
         return np.log(self.count.mean) + self.log_claim(x - shift)
-

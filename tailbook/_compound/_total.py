@@ -162,7 +162,6 @@ class Total(Family):
             open_ = ~(abs(miss) < 1e-11 * goal[rows])
             rows, a, b, short, over = (part[open_] for part in (rows, a, b, short, over))
             if rows.size == 0:
-                break
-        else:
-            z[rows] = bisect(lambda x: -self.logsf_anywhere(x) >= goal[rows], a, b)
+                return z
+        z[rows] = bisect(lambda x: -self.logsf_anywhere(x) >= goal[rows], a, b)
         return z

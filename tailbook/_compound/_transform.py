@@ -46,6 +46,7 @@ def _saddle(parts: Parts, claim: Array, at: float, way: int) -> tuple[float, flo
             high = tilt[1]
     return low, least
 
+
 def _tilt(parts: Parts, claim: Array, at: float, size: int, way: int) -> float:
     """Tilt to the saddle point, less as much as damps what would wrap around the grid."""
     tilt, near = _saddle(parts, claim, at, way)
@@ -53,7 +54,10 @@ def _tilt(parts: Parts, claim: Array, at: float, size: int, way: int) -> float:
     harmless = (near - far - 30) / (0.9 * size - at)
     return float(np.fmin(np.fmax(harmless, tilt - 26 / size), tilt - 1 / size))
 
-def _band(parts: Parts, start: float, top: float, step: float, way: int, doubt: bool = False) -> Array:
+
+def _band(
+    parts: Parts, start: float, top: float, step: float, way: int, doubt: bool = False
+) -> Array:
     """Return the middles of the cells, the tabulated part of the tail there, and its noise."""
     cells = int(top / step) + 24
     claim = parts.on_grid(step, cells, doubt)
@@ -79,6 +83,7 @@ def _band(parts: Parts, start: float, top: float, step: float, way: int, doubt: 
     # The grid holds samples of the density, so their sum is a midpoint rule. Correct it.
     sums[1:-1] += np.diff(sums, 2) / 24
     return np.array([step * (k + 0.5), sums, noise])[:, 8:-16]
+
 
 def _refined(parts: Parts, start: float, end: float, way: int, loudest: float) -> Array:
     """Return levels from start towards end, the table and its error, while noise allows."""
@@ -115,6 +120,7 @@ def _refined(parts: Parts, start: float, end: float, way: int, loudest: float) -
         error += abs(np.interp(x, coarse[0], moved)) / tail
     return np.array([x, np.maximum(values, 1e-14 * tail), error * tail + 2 * noise])
 
+
 def table(parts: Parts, way: int) -> Array:
     """March outwards from the centre, until the tail is tiny, lost in noise, or known.
 
@@ -133,7 +139,10 @@ def table(parts: Parts, way: int) -> Array:
         if x.size:
             bands.append(band)
             start, tail = x[-1], parts.exact(x, way) + values
-            loudest = max(loudest, 1e-6 * (tail[-1] < 1e-12))
+            if tail[-1] < 1e-12:
+                # An exponential tail would reach the bottom within this width.
+                ratio = min(ratio, 1.1 * np.log(_DEEPEST) / np.log(tail[-1])) if way > 0 else ratio
+                loudest = max(loudest, 1e-6)
             if tail[-1] < _DEEPEST or not 1e-290 < start < 1e290 or errors[-1] > tail[-1]:
                 break
             if way < 0 and values[-1] + errors[-1] < 1e-8 * tail[-1]:

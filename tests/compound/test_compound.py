@@ -126,7 +126,8 @@ def test_the_atoms_of_a_fit(danish, fires, rng):
 
 
 def test_large_atoms_off_any_lattice_draw_a_warning(danish):
-    losses = np.where(np.arange(len(danish)) % 3, danish, np.round(danish))
+    rounded = (np.arange(len(danish)) % 3 == 0) & (danish < 4)
+    losses = np.where(rounded, np.round(danish), danish)
     fit, x = tb.fit_gpd(losses, threshold=10), np.linspace(2.5, 19.5, 171)
     with pytest.warns(tb.TailWarning, match="atoms"):
         tail = tb.Compound(stats.binom(2, 1), fit).tail(x)
