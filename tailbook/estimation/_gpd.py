@@ -304,12 +304,8 @@ def fit_gpd(
         per_year, length = x._origin.frequency(per_year), x._origin.observations
         yearly = per_year and per_year * losses.size / length
         clusters = {"clusters_per_year": yearly, "_observations": length}
-    elif per_year and per_year > losses.size and losses[-1] > threshold and deductible is None:
-        warn(
-            f"all {losses.size} values exceed the threshold, and per_year={per_year:g} makes them "
-            "less than a year's worth. If they were picked from a longer series, pass that series, "
-            "or the result of decluster as it is, or let per_year count these values."
-        )
+    elif per_year and deductible is None:
+        _notice_selection(losses, threshold, per_year)
     if records is not None:
         threshold = records.edge(threshold)
     count = _count_exceedances(losses, threshold)
@@ -348,6 +344,17 @@ def fit_gpd(
     if rounding is not None:
         health.warn_of_rounding(rounding[0], f"moves gamma by about {abs(rounding[1]):.2g}")
     return fit
+
+
+def _notice_selection(losses: Array, threshold: float, per_year: float) -> None:
+    """Warn if the losses look like peaks that no longer know the length of their series."""
+    count, daily = count_above(losses, threshold), 240 <= per_year <= 366
+    if losses.size < per_year and (count == losses.size or (daily and count > losses.size / 4)):
+        warn(
+            f"{count} of the {losses.size} values exceed the threshold, and per_year={per_year:g} "
+            "makes them less than a year's worth. If they were picked from a longer series, pass "
+            "that series, or the result of decluster as it is, or let per_year count these values."
+        )
 
 
 def _count_exceedances(losses: Array, threshold: float) -> int:

@@ -37,7 +37,7 @@ class Origin:
                 "decluster it. To fit them as a plain sample, pass np.asarray(peaks), and let "
                 "per_year count peaks."
             )
-        if threshold < floor - 1e-9 * max(abs(floor), peaks[-1] - floor):
+        if threshold < floor - 1e-6 * max(abs(floor), peaks[-1] - floor):
             raise ValueError(
                 f"threshold={threshold:g} is below the one at which the series was declustered "
                 f"({floor:.10g}), and the peaks between the two are missing; decluster at the "

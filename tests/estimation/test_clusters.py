@@ -248,9 +248,16 @@ def test_changes_that_keep_the_rate():
     assert tb.fit_gpd(PEAKS / 25.4, threshold=30 / 25.4).k == 141
 
 
+@pytest.mark.parametrize("run", [1, 2, 3, 5, 10, 30])
+def test_the_ties_of_the_rain_pass_quietly(run):
+    assert tb.fit_gpd(tb.decluster(RAIN, threshold=30, run=run), threshold=30).gamma > 0
+
+
 def test_a_capped_series():
-    peaks = tb.decluster(RAIN.clip(upper=60), threshold=30, run=3)
-    fit = tb.fit_gpd(peaks, threshold=30, censored=peaks >= 60, per_year=365.25)
+    peaks = tb.decluster(RAIN.clip(upper=55), threshold=30, run=3)
+    with pytest.warns(tb.TailWarning, match="censored="):
+        tb.fit_gpd(peaks, threshold=30)
+    fit = tb.fit_gpd(peaks, threshold=30, censored=peaks >= 55, per_year=365.25)
     assert fit.sf(fit.return_level(100)) == pytest.approx(YEARS / 141 / 100)
 
 
@@ -273,8 +280,9 @@ def test_changes_that_lose_the_rate(peaks, options, message):
 
 
 def test_peaks_that_have_forgotten_their_series():
-    with pytest.warns(tb.TailWarning, match="less than a year"):
-        tb.fit_gpd(list(PEAKS), threshold=30, per_year=365.25)
+    for threshold in (30, 40):
+        with pytest.warns(tb.TailWarning, match="less than a year"):
+            tb.fit_gpd(list(PEAKS), threshold=threshold, per_year=365.25)
     assert century(list(PEAKS), per_year=141 / YEARS) == pytest.approx(
         century(PEAKS, per_year=365.25)
     )
