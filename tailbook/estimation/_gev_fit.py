@@ -14,7 +14,7 @@ from ..laws import Law
 from ..numerics import log1mexp
 from . import _likelihood as ml
 from ._dates import as_times
-from ._gev_search import Held, MaximaLikelihood, Point
+from ._gev_search import NO_FIT, Held, MaximaLikelihood, Point
 from ._records import Records
 from ._tail import gpd_hazard, gpd_quantile, plotting_points
 
@@ -212,10 +212,15 @@ class GEVFit(Result):
         def to_units(c: float) -> float:
             return float(loc + self.scale * np.sinh(c))
 
+        def cost(c: float) -> float:
+            found = self._cost(level=to_units(c), reduced=reduced, at=steps)
+            # If gamma runs away to meet a high level, the data do not exclude that level.
+            return -self.log_likelihood if found == NO_FIT and c > centre else found
+
         centre = float(np.arcsinh(gradient[1]))
         return ml.profile_interval(
             name,
-            lambda c: self._cost(level=to_units(c), reduced=reduced, at=steps),
+            cost,
             centre,
             min(error / np.cosh(centre), 0.5),
             level,
@@ -224,7 +229,9 @@ class GEVFit(Result):
         )
 
     def _cost(self, **held: float) -> float:
-        return self._likelihood.profile(self._best, self._held._replace(**held))
+        """Return the profile cost. It can fall below the fit's at gamma = -1, which is no fit."""
+        cost = self._likelihood.profile(self._best, self._held._replace(**held))
+        return max(cost, -self.log_likelihood)
 
     def _stationary(self) -> "GEVFit":
         """Return the fit with its data moved to the last time, which becomes the default `at`."""
@@ -232,7 +239,7 @@ class GEVFit(Result):
             return self
         data, last = self._likelihood, self._reference_time
         lags = self._time(last) - self._centre - self._stride * data.times
-        moved = np.repeat((data.low + data.high) / 2 + self.slope * lags, data.counts.astype(int))
+        moved = np.repeat(data.values + self.slope * lags, data.counts.astype(int))
         return replace(self, _losses=np.sort(moved)[::-1], _records=None, _default_time=last)
 
     def _observed(self) -> tuple[Array, Array, Array]:

@@ -13,12 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arguments import Array, Values
-from ..numerics import Walk, log_difference, minimise, quietly
+from ..numerics import Walk, log1mexp, minimise, quietly
 from . import _likelihood as ml
 from ._tail import gpd_quantile
 
 _SHIFTS = np.append(0, np.outer([1, -1], np.geomspace(0.03, 3, 5)))
 _ANCHORINGS = 12
+# With so few maxima a profile often has a second dip, towards gamma = -1.
+_FEW = 25
+# A huge gamma puts a spike on the least maximum, where the likelihood has no bound. That is no fit.
+_RUNAWAY = 10
+NO_FIT = 1e12  # the cost where nothing fits: a root search needs it finite
 
 
 class Point(NamedTuple):
@@ -49,26 +54,25 @@ def _rise(z: Values, gamma: Values) -> Values:
 
 @dataclass(frozen=True)
 class MaximaLikelihood:
-    """Maxima that lie from `low` to `high`, with their counts and their standardised times."""
+    """Maxima with their counts and standardised times, and the width of a cell (0 if exact)."""
 
-    low: Array
-    high: Array
+    values: Array
     counts: Array
     times: Array
-    exact: bool
+    width: float
 
     @classmethod
     def of(cls, maxima: Array, times: Array, resolution: float | None) -> "MaximaLikelihood":
         if resolution is None:
-            return cls(maxima, maxima, np.ones(maxima.size), times, True)
-        (x, times), counts = np.unique([maxima, times], axis=1, return_counts=True)
-        return cls(x - resolution / 2, x + resolution / 2, counts.astype(float), times, False)
+            return cls(maxima, np.ones(maxima.size), times, 0.0)
+        (values, times), counts = np.unique([maxima, times], axis=1, return_counts=True)
+        return cls(values, counts.astype(float), times, resolution)
 
     def ends(self, slope: float) -> list[tuple[float, float]]:
         """Return value and time of the least and the greatest level that the support must hold."""
-        drift = slope * self.times
-        i, j = (self.high - drift).argmin(), (self.low - drift).argmax()
-        return [(self.high[i], self.times[i]), (self.low[j], self.times[j])]
+        residuals, half = self.values - slope * self.times, self.width / 2
+        i, j = residuals.argmin(), residuals.argmax()
+        return [(self.values[i] + half, self.times[i]), (self.values[j] - half, self.times[j])]
 
     @quietly
     def maximise(self, held: Held) -> tuple[Point, float, Array, Array]:
@@ -77,22 +81,36 @@ class MaximaLikelihood:
         Return it, its cost, (loc, scale, gamma, slope) with loc at the time 0, and their
         covariance with lengths in units of the scale.
         """
+        least = 1e-3 if self.width else 1e-8
         for bends in ml.BENDS if held.gamma is None else ml.BENDS[:1]:
             walks = [self._walk(start, held) for start in self._starts(held, bends)]
             for cost, chart, end in sorted(walks, key=lambda walk: walk[0]):
-                if end.is_minimum(1e-4) and (point := chart.point(end.x)).gamma > -1 + 1e-6:
-                    ml.check_regular(point.gamma)
-                    return point, cost, *chart.estimates(end.x, np.linalg.inv(end.hessian))
+                if not end.is_minimum(1e-4):
+                    continue
+                estimates, covariance = chart.estimates(end.x, np.linalg.inv(end.hessian))
+                # A walk can also stop at gamma = -1, or in a crease where the endpoint meets the
+                # edge of a cell. Both show in a precision of gamma that no sample gives.
+                if held.gamma is not None or covariance[2, 2] * self.counts.sum() > least:
+                    ml.check_regular(estimates[2])
+                    return chart.point(end.x), cost, estimates, covariance
         raise ml.no_maximum("GEV", int(self.counts.sum()))
 
     @quietly
     def profile(self, best: Point, held: Held) -> float:
         """Return the least cost near the best point, given what is held."""
-        return min(self._walk(best, held, probe=True)[0], 1e12)
+        least = NO_FIT
+        for gamma in (best.gamma, 0.0, -0.9) if held.gamma is None else (held.gamma,):
+            cost, chart, end = self._walk(best._replace(gamma=gamma), held, probe=True)
+            if cost < least and chart.point(end.x).gamma < gamma + _RUNAWAY:
+                least = cost
+            if least < NO_FIT and self.counts.sum() > _FEW:
+                break
+        return least
 
     def _walk(self, start: Point, held: Held, probe: bool = False) -> tuple[float, "_Chart", Walk]:
         """Go downhill, and move the anchor whenever another maximum gets nearer to the endpoint."""
         chart = _Chart(self, start, held)
+        highest = chart.gamma + _RUNAWAY
         for _ in range(_ANCHORINGS):
             x = np.zeros(chart.size)
             if probe or held.gamma is not None:
@@ -100,9 +118,9 @@ class MaximaLikelihood:
                 x = trials[:, chart.cost(*trials).argmin()]
             end = minimise(chart.cost, x)
             found = end.cost + chart.offset, chart, end
-            if not np.isfinite(end.cost):
+            if not np.isfinite(end.cost) or (point := chart.point(end.x)).gamma > highest:
                 break
-            following, probe = _Chart(self, chart.point(end.x), held), False
+            following, probe = _Chart(self, point, held), False
             stretch = following.unit / chart.unit
             if following.anchor == chart.anchor and (held.slope is not None or 0.5 < stretch < 2):
                 break
@@ -116,9 +134,9 @@ class MaximaLikelihood:
         slopes, n = [0.0], self.counts.sum()
         if held.slope is None:
             # Least squares suit a light tail, and a line through two medians suits a heavy one.
-            both = np.array([self.low, self.times])
+            both = np.array([self.values, self.times])
             late, early = (np.median(both[:, side * self.times > 0], axis=1) for side in (1, -1))
-            slopes += [np.divide(*(late - early)), np.polyfit(self.times, self.low, 1)[0]]
+            slopes += [np.divide(*(late - early)), np.polyfit(self.times, self.values, 1)[0]]
         for slope in slopes:
             if held.gamma is None:
                 yield from self._scan(slope, bends)
@@ -130,7 +148,7 @@ class MaximaLikelihood:
     def _scan(self, slope: float, bends: Array) -> Iterator[Point]:
         """Yield the dips of the cost along the line that `_likelihood` describes."""
         chart = _Chart(self, Point(0.0, 0.0, 1.0, slope), Held(slope=slope))
-        d, weights = ((chart.low + chart.high) / 2).clip(0, 1), self.counts / self.counts.sum()
+        d, weights = (chart.low + chart.width / 2).clip(0, 1), self.counts / self.counts.sum()
         rows = []
         for batch in ml.batches(bends, d.size):
             theta = np.expm1(batch)
@@ -177,11 +195,12 @@ class _Chart:
             self.anchor, self.start = (held.level, held.at), held.reduced
         span = side * max(side * (far - self.start), 0.01)
         self.unit = self._gap(*other) / gpd_quantile(span, self.gamma)
-        self.low = self._gap(data.low, data.times) / self.unit
-        self.high = self.low if data.exact else self._gap(data.high, data.times) / self.unit
-        self.offset = data.counts.sum() * np.log(self.unit) if data.exact else 0.0
+        self.width = data.width / self.unit
+        self.low = self._gap(data.values, data.times) / self.unit - self.width / 2
+        self.offset = 0.0 if data.width else data.counts.sum() * np.log(self.unit)
         # The place of the law is best pinned in the bulk, unless a level is held.
-        self.pivot = gpd_quantile(-self.start, self.gamma)
+        self.middle = side * max(side * self.start, 0.0)
+        self.pivot = gpd_quantile(self.middle - self.start, self.gamma)
         self.size = sum(value is None for value in held[:4])
 
     def _gap(self, x: Values, time: Values) -> Values:
@@ -201,24 +220,28 @@ class _Chart:
             return gamma, start, self.unit / held.scale * np.exp(-gamma * start), tilt
         rate = np.exp(next(free))
         if held.level is None:
-            rise = _rise(rate * (self.pivot + tilt * self.anchor[1]), gamma)
-            return gamma, next(free) - rise, rate, tilt
+            return gamma, self.middle + next(free) - _rise(rate * self.pivot, gamma), rate, tilt
         rise = _rise(rate * self._placed(held.level, held.at, tilt), gamma)
         return gamma, held.reduced - rise, rate, tilt
 
     def cost(self, *coordinates: Array) -> Array:
         """Return the negative log-likelihood, less `offset`, for an array of each coordinate."""
-        return self.cost_at(*self._read(*(values[:, None] for values in coordinates)))
+        gamma, *others = self._read(*(values[:, None] for values in coordinates))
+        return self.cost_at(np.where(gamma > self.gamma + 2 * _RUNAWAY, np.nan, gamma), *others)
 
     def cost_at(self, gamma: Values, start: Array, rate: Array, tilt: Values = 0.0) -> Array:
         data = self.data
         drift = tilt * (data.times - self.anchor[1]) if self.held.slope is None else 0.0
-        rise = _rise(rate * (self.low - drift), gamma)
-        if data.exact:
-            terms = (1 + gamma) * rise + np.exp(-start - rise) + (start - np.log(rate))
+        z = rate * (self.low - drift)
+        rise = _rise(z, gamma)
+        depth = np.exp(-start - rise)  # minus the log of the distribution function
+        if data.width:
+            # Far out a cell is too narrow for a difference of the values at its two edges.
+            across = _rise(rate * self.width / (1 + gamma * z), gamma)
+            share = log1mexp(np.where(np.isinf(depth), -np.inf, depth * np.expm1(-across)))
+            terms = np.exp(-start - _rise(z + rate * self.width, gamma)) - share
         else:
-            above = _rise(rate * (self.high - drift), gamma)
-            terms = -log_difference(-np.exp(-start - above), -np.exp(-start - rise))
+            terms = (1 + gamma) * rise + depth + (start - np.log(rate))
         total = terms @ data.counts
         return np.where(np.isfinite(total), total, np.inf)
 

@@ -160,7 +160,12 @@ def profile_interval(
         first_crossing(lambda c: cost(c) - ceiling, centre, way * step, limit, xtol=1e-9 * step)
         for way, limit in zip((-1, 1), limits, strict=True)
     )
+    # A search also ends where the cost jumps, because no fit exists beyond that value.
+    broken = [end is not None and abs(cost(end) - ceiling) > 0.01 for end in (low, high)]
+    high = None if broken[1] else high
     sides = " or ".join(side for side, end in (("below", low), ("above", high)) if end is None)
+    notes = [f"the fitted tail does not bound it from {sides}"] * bool(sides)
+    notes += ["no fit exists below the lower limit, which is only a rough guide"] * int(broken[0])
     return Interval(
         quantity=quantity,
         estimate=to_units(centre),
@@ -168,5 +173,5 @@ def profile_interval(
         high=np.inf if high is None else to_units(high),
         level=level,
         method="profile",
-        note=f"the fitted tail does not bound it from {sides}" if sides else None,
+        note="; ".join(notes) or None,
     )
