@@ -72,7 +72,33 @@ def hard_cases() -> Iterator[Row]:
         yield Row(work, f"error {error:.1g} in {duration(run.seconds)}", "1e-3", error <= 1e-3)
 
 
+def pair_quantiles() -> Iterator[Row]:
+    """Time a value at risk, from building the portfolio on, in units of one tail at that level."""
+    fit = tb.fit_gpd(tb.datasets.load("danish"), threshold=10)
+    student = tb.StudentCopula(0.5, df=4)
+    for name, margins, copula in [
+        ("lognormals, Gaussian", [stats.lognorm(1)] * 2, tb.GaussianCopula(0.5)),
+        ("gamma and beta, FGM", [stats.gamma(3), stats.beta(0.5, 4)], tb.FGMCopula(-0.5)),
+        ("t(4) and t(10), Gaussian", [stats.t(4), stats.t(10)], tb.GaussianCopula(0.5)),
+        ("inverse Gaussians, independent", [stats.invgauss(0.5)] * 2, None),
+        ("Lomax and gamma, Student", [stats.lomax(2), stats.gamma(2)], student),
+        ("two Danish fits, Student", [fit, fit], student),
+    ]:
+        pair = partial(tb.Portfolio, margins, copula)
+        x = pair().value_at_risk(0.995).value
+        search, once = timed(
+            lambda pair=pair: pair().value_at_risk(0.995),  # type: ignore[misc]
+            lambda pair=pair, x=x: pair().tail(x),  # type: ignore[misc]
+            repeats=5,
+        )
+        assert_allclose(once.result.probability, 0.005, rtol=1e-8)
+        ratio = search.seconds / once.seconds
+        measured = f"{duration(search.seconds)}: the time of {ratio:.1f} tails"
+        yield Row(f"value at risk of two risks: {name}", measured, "8 tails", ratio <= 8)
+
+
 def run() -> Iterator[Row]:
     yield against_the_paper()
     yield lognormal_sums()
     yield from hard_cases()
+    yield from pair_quantiles()

@@ -28,7 +28,7 @@ from ..numerics import quietly
 from . import _allocation
 from . import _engine as engine
 from ._allocation import Allocation
-from ._copulas import MOST_RISKS, Copula, IndependentCopula
+from ._copulas import MOST_RISKS, Copula, as_copula
 from ._engine import Exact, Margins, Model, RandomVector, TabledMargins, combine, tabulate
 
 _MOST_QUADRATURES = 200
@@ -105,9 +105,7 @@ class Portfolio:
                 f"a portfolio holds from 1 to {MOST_RISKS} risks, not {len(margins)}; merge "
                 "small risks into groups."
             )
-        self._copula = IndependentCopula() if copula is None else copula
-        if not isinstance(self._copula, Copula):
-            raise TypeError("copula must be one of tailbook's, such as GaussianCopula(0.5).")
+        self._copula = as_copula(copula)
         self._laws = tuple(as_law(law, f"margin {i}") for i, law in enumerate(margins))
         self._weights = as_weights(weights, len(margins))
         self._dependence = self._copula._at_size(len(margins))

@@ -90,3 +90,57 @@ def test_a_general_constraint_and_a_corner():
     assert found.weights == pytest.approx([2, 1], abs=1e-4)
     close = tb.Portfolio([LAW] * 2, tb.GaussianCopula(0.9))
     assert ag.optimal_weights(close, 10, [2, 3], 1).weights == pytest.approx([0, 1 / 3])
+
+
+@pytest.mark.parametrize(
+    "copula", [tb.StudentCopula(0.5, 4), tb.StudentCopula(0, 100), tb.GaussianCopula(1)], ids=repr
+)
+def test_tail_dependence_draws_a_warning_that_names_the_formula(copula):
+    with pytest.warns(tb.TailWarning, match=r"single_jump .*Copula\(.* tail dependence"):
+        found = ag.single_jump(tb.Portfolio([LAW] * 2, copula), 50)
+    assert found.probability == pytest.approx(2 * LAW.sf(50))
+    with pytest.warns(tb.TailWarning, match="dominant_tail assumes"):
+        ag.dominant_tail(LAW, 50, [1, 1], copula=copula)
+    with pytest.warns(tb.TailWarning, match="two_stage_weights assumes"):
+        ag.two_stage_weights([2, 3], 1, copula=copula)
+
+
+@pytest.mark.filterwarnings("error")
+def test_no_warning_if_extremes_come_one_at_a_time():
+    ag.single_jump(tb.Portfolio([LAW] * 2, tb.StudentCopula(0.5, 4), [1, 0]), 50)
+    ag.single_jump(tb.Portfolio([LAW] * 2, tb.StudentCopula(-1, 4)), 50)
+    ag.dominant_tail(LAW, 50, [1, 1], copula=tb.GaussianCopula(0.999))
+    ag.two_stage_weights([2, 3], 1, copula=tb.FGMCopula(1))
+
+
+def test_the_conditions_fail_under_a_student_copula():
+    chi = 2 * stats.t(5).sf(np.sqrt(5 / 3))
+    pair = tb.Portfolio([stats.pareto(2)] * 2, tb.StudentCopula(0.5, 4))
+    with pytest.warns(tb.TailWarning, match="hashorva_li_conditions: StudentCopula"):
+        found = ag.hashorva_li_conditions(pair, [1e20], lambda x: x / 10)
+    assert found.both_extreme == pytest.approx([chi / (2 - chi)])
+    assert found.both_large == pytest.approx([100 * chi / (2 - chi)])
+    # A partner is beyond the scale whenever it lies in the upper of the two corners.
+    pair = tb.Portfolio([LAW] * 2, pair.copula)
+    with pytest.warns(tb.TailWarning, match="mitra_resnick_conditions: StudentCopula"):
+        found = ag.mitra_resnick_conditions(pair, [1e15])
+    assert found.second_given_first == pytest.approx([stats.t(5).cdf(np.sqrt(5 / 3))], rel=1e-8)
+
+
+def test_the_conditions_need_a_hazard_rate():
+    fit = tb.fit_gpd(tb.datasets.load("danish"), threshold=10)
+    pair = tb.Portfolio([fit, fit])
+    with pytest.raises(ValueError, match="no hazard rate"):
+        ag.mitra_resnick_conditions(pair, [2, 50])
+    scale = fit.scale + fit.gamma * 40
+    found = ag.mitra_resnick_conditions(pair, [50])
+    assert found.second_given_first == pytest.approx([fit.sf(scale)])
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_the_best_student_portfolio_has_the_least_dispersion(size):
+    sigma, earnings = np.array([1, 2, 1.5][:size]), np.array([1, 3, 2][:size])
+    best = np.linalg.solve((0.3 + 0.7 * np.eye(size)) * np.outer(sigma, sigma), earnings)
+    risks = tb.Portfolio([stats.t(5, 0, s) for s in sigma], tb.StudentCopula(0.3, 5))
+    found = ag.optimal_weights(risks, 3, earnings, 1, rng=0)
+    assert found.weights == pytest.approx(best / (best @ earnings), abs=5e-3)

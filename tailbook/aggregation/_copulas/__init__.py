@@ -9,6 +9,7 @@ from ._families import (
     GaussianCopula,
     IndependentCopula,
     StudentCopula,
+    as_copula,
 )
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "GaussianCopula",
     "IndependentCopula",
     "StudentCopula",
+    "as_copula",
 ]

@@ -32,6 +32,12 @@ class Dependence:
         return self.correlation[0] if np.all(np.abs(self.correlation) == 1) else None
 
     @property
+    def tail_dependent(self) -> bool:
+        """Whether some two of the risks have their upper extremes together."""
+        pairs = self.correlation[np.triu_indices(self.size, 1)]
+        return bool(np.any(pairs > -1 if self.df < np.inf else pairs == 1))
+
+    @property
     def exchangeable(self) -> bool:
         for order in {len(group) for group in self.terms}:
             values = [value for group, value in self.terms.items() if len(group) == order]

@@ -31,6 +31,15 @@ class IndependentCopula(Copula):
         return Dependence(np.eye(size))
 
 
+def as_copula(copula: object) -> Copula:
+    """Check a copula. None stands for independence."""
+    if copula is None:
+        return IndependentCopula()
+    if not isinstance(copula, Copula):
+        raise TypeError("copula must be one of tailbook's, such as GaussianCopula(0.5).")
+    return copula
+
+
 def _square(values: ArrayLike, name: str) -> Array:
     matrix = as_points(values, name).copy()
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -190,7 +199,7 @@ class StudentCopula(Copula):
     the root of a chi-square variable with :math:`\nu` degrees of freedom. However far out one risk
     is, another is as far out with a chance that tends to
 
-    .. math:: \lambda = 2 P\Big(T_{\nu + 1} > \sqrt{(\nu + 1)(1 - \rho) / (1 + \rho)}\Big).
+    .. math:: \chi = 2 P\Big(T_{\nu + 1} > \sqrt{(\nu + 1)(1 - \rho) / (1 + \rho)}\Big).
 
     This is positive even at a correlation of 0, which therefore does not mean independence.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..._arguments import Array
+from ..._arguments import Array, Values
 from ..._errors import ConvergenceError
 from ...numerics import quietly
 from ._scores import TINY, Support
@@ -81,7 +81,7 @@ def invert(
     spread = np.diff(guesses).min() or np.ptp(guesses) or abs(guesses[1]) or 1.0
     support = Support(low, high, (guesses[1], spread))
 
-    def level(y: float) -> float:
+    def level(y: Values) -> float:
         return float(np.clip(support._fold(np.array(y)), -_HUGE, _HUGE))
 
     before, y, after = support._unfold(guesses)

@@ -123,7 +123,7 @@ class Exact:
         grid, losses = self._scans[reach]
         over = excess(losses)
         inside = over > 0
-        turns = np.flatnonzero(inside[1:] != inside[:-1])[:, None] + [0, 1]
+        turns = np.flatnonzero(inside[1:] != inside[:-1])[:, None] + np.arange(2)
         z, over, rows = grid[turns], over[turns], np.arange(len(turns))[:, None]
         while np.any(np.diff(z) > 1e-8 * np.maximum(abs(z[:, :1]), 1)):
             z = np.linspace(z[:, 0], z[:, 1], 101, axis=1)
@@ -151,8 +151,8 @@ class Exact:
         # A break counts only on the side of the diagonal where it sets the level to be exceeded.
         kinks = np.concatenate([[x / (top + second)], ends[(top + second) * ends >= x]])
         kinks = np.append(kinks, rests[rests <= ends])
-        cuts = [self._score(small, kinks[np.isfinite(kinks)]), self.tables[small].steps]
-        cuts = np.unique(np.clip(np.concatenate([*cuts, _grid(-reach, reach)]), -reach, reach))
+        scores = [self._score(small, kinks[np.isfinite(kinks)]), self.tables[small].steps]
+        cuts = np.unique(np.clip(np.concatenate([*scores, _grid(-reach, reach)]), -reach, reach))
         ties = all(table.has_atoms for table in self.tables)
 
         def log_chance(z: Array) -> Array:
@@ -187,7 +187,7 @@ class Exact:
             return -np.inf
         stop = stop if stop < np.inf else 0.0
         low, high = max(start, -max(_FULL_REACH, 15 - stop)), max(start, abs(stop), 0) + 15
-        cuts = np.union1d(_grid(low, high), np.clip([-stop, stop], low, high))
+        cuts = np.union1d(_grid(float(low), float(high)), np.clip([-stop, stop], low, high))
         return over_scores(
             lambda z: dependence.log_conditional(np.broadcast_to(log_tail, z.shape), z), cuts, 1e-11
         )[0]

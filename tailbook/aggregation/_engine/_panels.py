@@ -17,7 +17,8 @@ def _rule(order: int) -> tuple[Array, Array]:
     """Return the nodes and weights of Clenshaw and Curtis on (0, 1)."""
     nodes, moments = -np.cos(np.linspace(0, np.pi, order + 1)), np.zeros(order + 1)
     moments[::2] = 1 / (1 - np.arange(0, order + 1, 2) ** 2)
-    return (nodes + 1) / 2, np.linalg.solve(chebyshev.chebvander(nodes, order).T, moments)
+    weights = np.linalg.solve(chebyshev.chebvander(nodes, order).T, moments)
+    return (nodes + 1) / 2, weights.astype(float)
 
 
 # The widest panel on which each rule is tried, the rule, and the weights of every second node.

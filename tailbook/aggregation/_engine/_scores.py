@@ -47,7 +47,11 @@ class Support:
     """An interval, with a centre and a spread that set the scale if it is the whole line."""
 
     def __init__(self, low: float, high: float, centre: tuple[float, float]) -> None:
-        self.low, self.high, self._centre = low, high, centre
+        self.low, self.high, self._given = low, high, centre
+
+    @cached_property
+    def _centre(self) -> tuple[float, float]:
+        return self._given
 
     def _unfold(self, x: Array) -> Array:
         """Map the support onto the line, where the quantile function is gently curved."""
@@ -98,7 +102,7 @@ class Scores(Support):
         places, masses = self.law._atoms
         if self.has_atoms:
             places = places[masses > 1e-14 * np.exp(self.law._logsf(places))]
-        marks = self.law._landmarks if self.law._placed.family.exact_density else []
+        marks = self.law._landmarks if self.law._placed.family.exact_density else np.empty(0)
         ends = np.unique(np.concatenate([[self.low, self.high], places, marks]))
         return ends[np.isfinite(ends)]
 

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arguments import Array, Values, as_points, unwrap
+from ..._errors import warn
 from ..._results import Result, result
 from ...laws import as_law
 from ...numerics import quietly
+from .._copulas import Copula, as_copula
 from .._portfolio import Portfolio, as_weights
 
 
@@ -35,6 +37,17 @@ def per_risk(values: ArrayLike | None, size: int, name: str) -> Array:
     return array
 
 
+def warn_if_tail_dependent(name: str, copula: Copula | None, weights: Array) -> None:
+    """Warn that a formula for extremes that come one at a time is used where they coincide."""
+    held = np.flatnonzero(weights).tolist()
+    if as_copula(copula)._at_size(weights.size).select(held).tail_dependent:
+        warn(
+            f"{name} assumes that extremes come one at a time, but {copula} has tail dependence. "
+            "Unless one tail is much heavier than the rest, expect it to be wrong however far out; "
+            "Portfolio.tail and optimal_weights compute the truth."
+        )
+
+
 def dominant_tail(
     law: Any,
     x: ArrayLike,
@@ -42,13 +55,14 @@ def dominant_tail(
     *,
     constants: ArrayLike | None = None,
     powers: ArrayLike | None = None,
+    copula: Copula | None = None,
 ) -> Approximation:
     r"""Approximate :math:`P(\sum_i a_i X_i^{\beta_i} > x)` by its heaviest terms alone.
 
     Keep the terms with the highest power :math:`\beta`, and of those the ones with the highest
     weight m. With N the sum of their constants, the result is :math:`N P(X > (x/m)^{1/\beta})`.
-    This covers Theorems 2.1, 4.1 and 4.4 and Corollaries 2.9 and 4.3 of Mitra and Resnick, whose
-    assumptions on the dependence it does not check; see `mitra_resnick_conditions`.
+    This covers Theorems 2.1, 4.1 and 4.4 and Corollaries 2.9 and 4.3 of Mitra and Resnick, which
+    need extremes to come one at a time, and more; see `mitra_resnick_conditions`.
 
     Parameters
     ----------
@@ -63,6 +77,9 @@ def dominant_tail(
         if a risk with a positive one has the top weight.
     powers : array_like, optional
         The powers :math:`\beta_i`. By default 1.
+    copula : Copula, optional
+        It does not change the result, but draws a `TailWarning` if it has tail dependence, as a
+        `StudentCopula` and a correlation of 1 do.
 
     Examples
     --------
@@ -87,6 +104,7 @@ def dominant_tail(
             "the top weight falls on a risk with the constant 0. It may or may not dominate; "
             "fold the weights into the laws and compare their tails."
         )
+    warn_if_tail_dependent("dominant_tail", copula, amounts)
     logs = np.log(count) + law.logsf((levels / top) ** (1 / power))
     return _approximation(
         logs, f"{count:g} P(X > (x / {top:g})" + (")" if power == 1 else f" ** (1 / {power:g}))")
@@ -99,9 +117,11 @@ def single_jump(portfolio: Portfolio, x: ArrayLike, *, order_weights: Any = None
 
     The :math:`X_i` are the weighted risks, and :math:`c_0` is the first of the `order_weights`,
     which may be random. The theorem's other approximation, :math:`P(c_0 \max_i X_i > x)`, is
-    ``portfolio.tail(x, order_weights=[c_0])``.
+    ``portfolio.tail(x, order_weights=[c_0])``. A copula with tail dependence, such as a
+    `StudentCopula` or a correlation of 1, breaks the theorem and draws a `TailWarning`.
     """
     order, levels = portfolio._order(order_weights), as_points(x, "x")
+    warn_if_tail_dependent("single_jump", portfolio.copula, portfolio.weights)
 
     def log_sum(level: Array) -> Array:
         return np.logaddexp.reduce([portfolio._logsf_of(i, level) for i in portfolio._held])

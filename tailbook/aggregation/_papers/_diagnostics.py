@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arguments import Array, as_points, as_positive
+from ..._errors import warn
 from ..._results import Result, result
 from ...numerics import quietly
 from .._portfolio import Portfolio
@@ -88,6 +89,16 @@ def _levels(portfolio: Portfolio, x: ArrayLike) -> Array:
     return levels
 
 
+def _warn_if_student(name: str, portfolio: Portfolio, risks: list[int]) -> None:
+    """With many degrees of freedom the numbers fall at first, and a grid would mislead."""
+    dependence = portfolio._dependence.select(sorted(risks))
+    if dependence.tail_dependent and dependence.signs is None:
+        warn(
+            f"{name}: {portfolio.copula} has tail dependence, so for risks with comparable tails "
+            "the conditions fail in the limit, even if these numbers are small or falling."
+        )
+
+
 @quietly
 def mitra_resnick_conditions(
     portfolio: Portfolio,
@@ -99,7 +110,8 @@ def mitra_resnick_conditions(
 ) -> MitraResnickConditions:
     """Evaluate Assumptions 1 to 5 of Mitra and Resnick for a `pair` of weighted risks.
 
-    Assumptions 3 and 4 must hold for every `t`, and Assumption 5 for some `multiple` L.
+    Assumptions 3 and 4 must hold for every `t`, and Assumption 5 for some `multiple` L. Under a
+    `StudentCopula` they fail for comparable tails; the numbers are then given with a `TailWarning`.
     """
     levels, (i, j) = _levels(portfolio, x), pair
     if i == j or not {i, j} <= set(portfolio._held):
@@ -109,6 +121,13 @@ def mitra_resnick_conditions(
         raise ValueError(f"risk {i} cannot exceed every x; put the heavier risk first in pair.")
     step = 1e-5 * np.abs(levels)
     f = 2 * step / (portfolio._logsf_of(i, levels - step) - portfolio._logsf_of(i, levels + step))
+    atoms = portfolio.weights[i] * portfolio.margins[i]._atoms[0]
+    if not np.all(f < np.inf) or np.any(abs(levels[:, None] - atoms) <= step[:, None]):
+        raise ValueError(
+            f"risk {i} has no hazard rate at some x; choose levels in the continuous part of its "
+            "tail, such as above the threshold of a fit."
+        )
+    _warn_if_student("mitra_resnick_conditions", portfolio, [i, j])
     near, far = as_positive(t, "t") * f, as_positive(multiple, "multiple") * f
     reverse = _joint(portfolio, j, i, levels, near, either=True)
     return MitraResnickConditions(
@@ -133,13 +152,15 @@ def hashorva_li_conditions(
     """Evaluate (3.1), (3.2) and (4.1) of Hashorva and Li for the scale function `h`.
 
     For more than two risks the tail of the maximum is replaced by a lower bound, the best of
-    Bonferroni's and the largest single tail, so the ratios err on the large side.
+    Bonferroni's and the largest single tail, so the ratios err on the large side. Under a
+    `StudentCopula` they come with a `TailWarning`, since for comparable tails they cannot vanish.
     """
     levels = _levels(portfolio, x)
     scale = np.broadcast_to(as_points(h(levels), "h(x)"), levels.shape)
     if np.any(scale <= 0):
         raise ValueError("h must be positive at every x.")
     near, far = as_positive(t, "t") * scale, as_positive(multiple, "multiple") * scale
+    _warn_if_student("hashorva_li_conditions", portfolio, portfolio._held)
     pairs = list(itertools.combinations(portfolio._held, 2))
     singles = np.array([portfolio._log_tails(level) for level in levels]).T
     extreme = np.array([_joint(portfolio, i, j, levels, levels) for i, j in pairs])

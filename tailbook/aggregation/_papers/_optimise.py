@@ -14,8 +14,9 @@ from ..._errors import ConvergenceError, warn
 from ..._results import Result, result
 from ...numerics import first_crossing, quietly
 from .. import _engine as engine
+from .._copulas import Copula
 from .._portfolio import Portfolio, as_weights
-from ._asymptotics import per_risk
+from ._asymptotics import per_risk, warn_if_tail_dependent
 
 Earnings = ArrayLike | Callable[[Array], float]
 
@@ -86,6 +87,7 @@ def two_stage_weights(
     *,
     size: int | None = None,
     constants: ArrayLike | None = None,
+    copula: Copula | None = None,
 ) -> TwoStageRule:
     """Apply the rule of Mitra and Resnick, for tail-equivalent risks in the Gumbel domain.
 
@@ -104,6 +106,9 @@ def two_stage_weights(
         The number of risks, if `earnings` is a function.
     constants : array_like, optional
         The limit of each risk's tail over that of the first. By default 1.
+    copula : Copula, optional
+        It does not change the result, but draws a `TailWarning` if it has tail dependence. Then
+        the sum of the weights matters, and not the largest.
 
     Examples
     --------
@@ -115,6 +120,7 @@ def two_stage_weights(
         raise ValueError("with a function as earnings, give the number of risks as size.")
     size = as_count(size or np.size(constants if callable(earnings) else earnings), "size")  # type: ignore[arg-type]
     ratios, h = per_risk(constants, size, "constants"), _as_function(earnings, size)
+    warn_if_tail_dependent("two_stage_weights", copula, np.ones(size))
     if not callable(earnings):
         held = np.sign(per_risk(earnings, size, "earnings"))
         top = as_positive(target, "target") / h(held)
