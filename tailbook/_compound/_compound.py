@@ -34,7 +34,7 @@ class Compound:
 
     References
     ----------
-    Embrechts, Klüppelberg and Mikosch (1997), Modelling Extremal Events, Section 1.3.
+    Böcker and Klüppelberg (2005), Operational VaR: a closed-form approximation.
 
     Examples
     --------

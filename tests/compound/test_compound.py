@@ -78,7 +78,8 @@ def test_a_slow_approach_to_the_big_jump_is_admitted():
     with pytest.warns(tb.TailWarning, match="not accurate at 150"):
         tail = year.tail(x)
     truth = [convolved_tail(4, stats.lognorm(0.4), level, 1500) for level in x]
-    assert_honest(tail, truth, 0.05)
+    assert np.all(abs(tail.probability / truth - 1) < tail.relative_error)
+    assert np.all(tail.relative_error < [1e-5, 1, 1])
 
 
 def test_a_bounded_total_is_accurate_at_its_kinks_and_near_its_end():
@@ -128,7 +129,8 @@ def test_the_atoms_of_a_fit(danish, fires, rng):
 def test_large_atoms_off_any_lattice_draw_a_warning(danish):
     rounded = (np.arange(len(danish)) % 3 == 0) & (danish < 4)
     losses = np.where(rounded, np.round(danish), danish)
-    fit, x = tb.fit_gpd(losses, threshold=10), np.linspace(2.5, 19.5, 171)
+    with pytest.warns(tb.TailWarning, match="pile up"):
+        fit, x = tb.fit_gpd(losses, threshold=10), np.linspace(2.5, 19.5, 171)
     with pytest.warns(tb.TailWarning, match="atoms"):
         tail = tb.Compound(stats.binom(2, 1), fit).tail(x)
     assert_honest(tail, two_losses(losses, fit, x), 0.05)
