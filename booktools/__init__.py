@@ -5,9 +5,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-_PARTS = (
-    "execution cells figures openings citations claims index interface notebooks wheel layout pdf"
-)
+_PARTS = """
+    execution cells boxes figures openings citations claims index interface notebooks wheel
+    layout pdf
+"""
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

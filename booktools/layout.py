@@ -57,10 +57,6 @@ def _fold_cells(soup: BeautifulSoup) -> None:
 
 
 def _restyle_boxes(soup: BeautifulSoup) -> None:
-    # What a lesson needs is said in one place, its imports included.
-    aims, setup = soup.select_one(".aims"), soup.select_one(".cell.setup")
-    if aims and setup:
-        aims.append(setup)
     for opening in soup.select("#proof > p:first-child"):
         opening.contents[0].replace_with(
             soup.new_tag("strong", string="Proof."), opening.contents[0].text.removeprefix("Proof.")
@@ -78,8 +74,6 @@ def _restyle_boxes(soup: BeautifulSoup) -> None:
         if "dropdown" in classes and title is not None:
             title.name = "summary"
             box.name = "details"
-            if "solution" in classes:
-                title.string = "Solution"  # its exercise stands just above
 
 
 def _label_tables(soup: BeautifulSoup) -> None:

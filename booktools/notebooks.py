@@ -72,6 +72,8 @@ def _text_of(body: str) -> str:
             caption.name = "p"
         cell.clear()
         cell.extend([_CODE, *captions, _BREAK])
+        if aims := cell.find_parent(class_="aims"):
+            aims.insert_after(cell)  # a quotation cannot hold a cell
     rewrite_formulas(soup)
     _rewrite_links(soup)
     _rewrite_boxes(soup)

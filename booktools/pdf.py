@@ -4,7 +4,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.images import get_image_size
-from sphinx_exercise.nodes import exercise_latex_number_reference, solution_node
+from sphinx_exercise.nodes import exercise_latex_number_reference
 from sphinx_jupyterbook_latex.nodes import CellInput, CellOutput
 
 from .cells import code_cells
@@ -68,14 +68,7 @@ def _drop_folded_code(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def _set_boxes(doctree: nodes.document) -> None:
-    for solution in doctree.findall(solution_node):
-        solution[0][:] = [nodes.Text("Solution")]
     for box in list(doctree.findall(nodes.admonition)):
-        if "aims" in box["classes"]:
-            setups = [cell for cell in code_cells(box.parent) if "setup" in cell["classes"]]
-            for cell in setups[:1]:
-                cell.parent.remove(cell)
-                box += cell
         name = next((c for c in ("proof", "source") if c in box["classes"]), None)
         if name is not None:
             content = list(box.children)

@@ -43,6 +43,13 @@ plt.plot([0, 1]);
 ```
 """
 LESSON = """
+:::{admonition} In this lesson
+:class: aims
+You need nothing.
+:::
+
+The question.
+
 ```{code-cell} ipython3
 import pandas as pd
 import tailbook as tb
@@ -50,7 +57,7 @@ tb.use_book_style()
 ```
 
 ```{code-cell} ipython3
-p = 1 / 6e12
+p = 1 / pd.to_numeric("6e12")
 ```
 It is {eval}`p`, or {eval}`f"{p:.1e}"`.
 
@@ -197,9 +204,14 @@ def test_the_site_is_the_same_on_any_number_of_cores(book):
     assert "It is 1.67 × 10⁻¹³, or 1.7 × 10⁻¹³." in text
     assert "Table 1 The value 10⁻¹²." in text
     assert "Now it is 5 × 10⁻¹³; see Table 1." in text
+    assert re.search(r"You need nothing.\s*The code on this page.*The question.", text, re.S)
+    assert re.search(r"Solution\s*The secret.", text)
     wheel = f"tailbook-{tailbook.__version__}-py3-none-any.whl"
     assert "tailbook/py.typed" in zipfile.ZipFile(site / wheel).namelist()
-    first = json.loads((site / "_sources/chapters/index.ipynb").read_text("utf-8"))["cells"][0]
+    notebook = json.loads((site / "_sources/chapters/index.ipynb").read_text("utf-8"))
+    first, _, aims, setup, question, *_ = notebook["cells"]
+    assert aims["source"][-1] == "> You need nothing."
+    assert (setup["cell_type"], question["source"]) == ("code", ["The question."])
     address = f"https://example.org/book/{wheel}"
     assert first["source"] == [f'%pip install -q "tailbook[notebooks] @ {address}"']
 
@@ -210,7 +222,7 @@ def test_the_pdf_has_sentences_and_tables_and_the_numbers_of_the_site(book):
     (book / "_toc.yml").write_text("format: jb-book\nroot: chapters/index\nparts:\n" + parts)
     for name in ["one", "two"]:
         (book / f"chapters/{name}.md").write_text(f"# {name}\n")
-    (book / "chapters/sums.md").write_text(HEADER + CLAIM + LESSON)
+    (book / "chapters/sums.md").write_text(HEADER + LESSON + CLAIM)
     status, log = build(book, "--builder", "latex")
     assert status == 0, log
     tex = (book / "_build/latex/tailbook.tex").read_text("utf-8")
@@ -218,5 +230,7 @@ def test_the_pdf_has_sentences_and_tables_and_the_numbers_of_the_site(book):
     assert "numfigreset=1" in tex
     assert "Two and two." in tex
     assert "routines" not in tex
+    assert re.search("You need nothing.*The code on this page.*The question", tex, re.S)
+    assert "Solution to" not in tex
     assert "what is compared" not in tex
     assert re.search(r"begin\{tabul.*?5 × 10⁻¹³.*?end\{tabul", tex, re.S)
