@@ -105,7 +105,7 @@ def test_methods_that_disagree_warn(monkeypatch):
     monkeypatch.setattr(
         _simulation.Line,
         "__call__",
-        lambda self, e, u, x, tilt=None: real(self, e, u, 1.02 * x, tilt),
+        lambda self, e, part, u, x, tilt=None: real(self, e, part, u, 1.02 * x, tilt),
     )
     with pytest.warns(tb.TailWarning, match="two methods disagree"):
         tb.Portfolio([stats.expon()] * 3).tail(12, method="line", rng=0)

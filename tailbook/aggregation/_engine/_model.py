@@ -11,8 +11,10 @@ from .._copulas import Dependence
 from ._radius import Radius
 from ._scenarios import RandomVector
 from ._scores import Scores
+from ._stack import Stack
 
 _radius = lru_cache(maxsize=8)(Radius)
+TIE = 1e-12  # totals of atoms this close, relatively, differ only by rounding
 
 
 class Margins(Protocol):
@@ -33,13 +35,12 @@ class TabledMargins:
     def __init__(self, tables: tuple[Scores, ...]) -> None:
         self.tables, self.alike = tables, len(set(tables)) == 1
 
+    @cached_property
+    def _stack(self) -> Stack:
+        return Stack(self.tables)
+
     def losses(self, z: Array, extra: Array, risks: np.ndarray) -> Array:
-        if self.alike:
-            return self.tables[0].loss(z)
-        columns = np.ascontiguousarray(z.T)
-        return np.array(
-            [self.tables[risk].loss(c) for risk, c in zip(risks, columns, strict=True)]
-        ).T
+        return self.tables[0].loss(z) if self.alike else self._stack.losses(z, risks)
 
     def score(self, risk: int, level: Array, extra: Array) -> Array:
         return self.tables[risk].score(level)
@@ -83,9 +84,28 @@ class Model:
     def monotone(self) -> bool:
         return self.order is None or bool(self.order.low.min() >= 0)
 
-    def losses(self, z: Array, extra: Array, risks: np.ndarray | None = None) -> Array:
-        risks = np.arange(self.size) if risks is None else risks
-        return self.margins.losses(self.scores(z, extra), extra, risks) * self.weights[risks]
+    @cached_property
+    def _least_atoms(self) -> Array:
+        tables = self.margins.tables if isinstance(self.margins, TabledMargins) else ()
+        atoms = [(i, table.law._atoms[0]) for i, table in enumerate(tables)]
+        return np.array([self.weights[i] * places.min() for i, places in atoms if places.size])
+
+    @property
+    def has_atoms(self) -> bool:
+        return bool(self._least_atoms.size)
+
+    def past(self, x: float, ties: float = 1) -> float:
+        """Step past an atom of the total at x, however its sum rounds; or back, if `ties` < 0."""
+        if not self.has_atoms or np.isinf(x):
+            return x
+        return x + ties * (TIE * (abs(x) - np.minimum(self._least_atoms, 0).sum()) + 1e-290)
+
+    def losses(self, z: Array, extra: Array) -> Array:
+        return self.scored(self.scores(z, extra), extra)
+
+    def scored(self, scores: Array, extra: Array) -> Array:
+        """Return the weighted losses at these scores."""
+        return self.margins.losses(scores, extra, np.arange(self.size)) * self.weights
 
     def scores(self, z: Array, extra: Array) -> Array:
         return self.radius.scores(z, self.radius.log(extra[:, -1])) if self.radius else z
@@ -106,16 +126,14 @@ class Model:
             return losses @ np.ones(self.size)
         return np.einsum("ij,ij->i", np.sort(losses)[:, ::-1], self._order_weights(extra))
 
-    def needed(self, rest: Array, extra: Array, x: float) -> Array:
-        """Return the level above which one more loss is the largest and takes the total past x."""
+    def needed(self, rest: Array, extra: Array, x: float) -> tuple[Array, Array]:
+        """Return the levels above which one more loss is the largest, and the total passes x."""
         if self.order is None:
-            return np.maximum(rest.max(axis=1), x - rest @ np.ones(self.size - 1))
+            return rest.max(axis=1), x - rest @ np.ones(self.size - 1)
         rest, weights = np.sort(rest)[:, ::-1], self._order_weights(extra)
-        lower = np.einsum("ij,ij->i", rest, weights[:, 1:])
-        return np.maximum(rest[:, 0], (x - lower) / weights[:, 0])
+        return rest[:, 0], (x - np.einsum("ij,ij->i", rest, weights[:, 1:])) / weights[:, 0]
 
     def along(self, direction: Array, steps: Array) -> Array:
         """Return the total at multiples of a vector of scores, with all else at its median."""
         extra = np.zeros((steps.size, self.extra))
-        losses = self.margins.losses(steps[:, None] * direction, extra, np.arange(self.size))
-        return self.total(losses * self.weights, extra)
+        return self.total(self.scored(steps[:, None] * direction, extra), extra)

@@ -4,9 +4,11 @@ The proposal is a mixture. A normal law follows correlations and a single mode. 
 histograms follows events that need some of the risks to be large, but no particular ones. A third
 component follows those that need exactly one. Wide components keep a share whatever the fit says,
 so that a way into the event that the fit has missed still gets drawn, and shows up in the error.
+
+The parts of a route share one mixture, which each of them shifts and scales along a few axes.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import ndimage, special
@@ -91,42 +93,87 @@ class _OneJump:
         return bulk.sum(axis=1) + top + np.log(np.exp(ratios - top[:, None]) @ self.chances)
 
 
+class _Frame(NamedTuple):
+    """For each part, orthonormal (or zero) axes, with a shift and a scale along each."""
+
+    axes: Array
+    shift: Array
+    scale: Array
+
+    def along(self, e: Array, part: np.ndarray) -> Array:
+        return np.einsum("iaj,ij->ia", self.axes[part], e)
+
+    def forward(self, e: Array, part: np.ndarray) -> Array:
+        moves = self.shift[part] + (self.scale[part] - 1) * self.along(e, part)
+        return e + np.einsum("ia,iaj->ij", moves, self.axes[part])
+
+    def backward(self, e: Array, part: np.ndarray) -> Array:
+        return _Frame(self.axes, -self.shift / self.scale, 1 / self.scale).forward(e, part)
+
+
 class Proposal:
-    """A mixture. The first uniform of a draw picks the component."""
+    """A mixture of `fitted` components in their `frame`, and standard normals in `wide` frames.
 
-    def __init__(self, components: list[_Component], shares: Array) -> None:
-        self.components, self.shares = components, shares / shares.sum()
+    The first uniform of a draw picks the component, and the second the part, if there are several.
+    """
 
-    @property
-    def centre(self) -> Array:
-        """The mean of the first component, which is fitted to the whole event."""
-        assert isinstance(self.components[0], _Normal)
-        return self.components[0].mean
+    def __init__(
+        self,
+        fitted: list[_Component],
+        frame: _Frame | None,
+        wide: list[_Frame],
+        shares: Array,
+        chances: Array,
+    ) -> None:
+        self.fitted, self.frame, self.wide = fitted, frame, wide
+        self.shares, self.chances = shares / shares.sum(), chances / chances.sum()
+        self.picks = 1 + (chances.size > 1)
+        self.radius = 0.0  # the mean score of a Student radius in the event
 
-    def draw(self, u: Array) -> Array:
+    def draw(self, u: Array) -> tuple[Array, np.ndarray]:
         starts = np.cumsum(self.shares) - self.shares
         picks = np.searchsorted(starts[1:], u[:, 0])
         spare = (u[:, 0] - starts[picks]) / self.shares[picks]
-        e = np.empty((len(u), u.shape[1] - 1))
-        for i, component in enumerate(self.components):
-            chosen = np.flatnonzero(picks == i)
-            e[chosen] = component.draw(u[chosen, 1:], spare[chosen])
-        return e
+        part, u = np.searchsorted(np.cumsum(self.chances)[:-1], u[:, 1]), u[:, self.picks :]
+        e = np.empty(u.shape)
+        for i, component in enumerate(self.fitted):
+            rows = np.flatnonzero(picks == i)
+            drawn = component.draw(u[rows], spare[rows])
+            e[rows] = self.frame.forward(drawn, part[rows]) if self.frame else drawn
+        for i, frame in enumerate(self.wide, len(self.fitted)):
+            rows = np.flatnonzero(picks == i)
+            e[rows] = frame.forward(special.ndtri(u[rows]), part[rows])
+        return e, part
 
-    def densities(self, e: Array) -> tuple[Array, Array]:
+    def densities(self, e: Array, part: np.ndarray) -> tuple[Array, Array]:
         """Return each component's density over the mixture's, and the log importance weight."""
-        logs = np.array([component.log_density(e) for component in self.components])
+        standard, own, log_volume = -np.einsum("ij,ij->i", e, e) / 2, e, 0.0
+        if self.frame:
+            own, log_volume = self.frame.backward(e, part), np.log(self.frame.scale).sum(1)[part]
+        rows = [component.log_density(own) - log_volume for component in self.fitted]
+        for frame in self.wide:
+            along, scale = frame.along(e, part), frame.scale[part]
+            change = (along**2 - ((along - frame.shift[part]) / scale) ** 2) / 2 - np.log(scale)
+            rows.append(standard + change[:, 0])
+        logs = np.array(rows)
         top = logs.max(axis=0)
         scaled = np.exp(logs - top)
         mixed = self.shares @ scaled
-        return scaled / mixed, -np.einsum("ij,ij->i", e, e) / 2 - top - np.log(mixed)
+        return scaled / mixed, standard - top - np.log(mixed * self.chances[part])
+
+
+def _standard(dimension: int) -> _Normal:
+    return _Normal(np.zeros(dimension), np.zeros((dimension, 0)), np.ones(0))
 
 
 def plain(dimension: int) -> Proposal:
     """Return the standard normal law itself."""
-    return Proposal(
-        [_Normal(np.zeros(dimension), np.zeros((dimension, 0)), np.ones(0))], np.ones(1)
-    )
+    return Proposal([_standard(dimension)], None, [], np.ones(1), np.ones(1))
+
+
+def _unit(vectors: Array) -> Array:
+    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.where(lengths > 1e-3, vectors / np.maximum(lengths, 1e-3), 0)
 
 
 def _effective_size(weights: Array) -> float:
@@ -175,15 +222,44 @@ class _Fitter:
         self.edges = np.arange(-reach - 2, reach + 2 + _BIN, _BIN)
         self.flat = np.where((self.edges[1:] > 0) | two_sided, 1.0, 0.02)
         self.flat /= self.flat.sum()
-        self.wide: list[_Component] = []
-        rays = [np.pad(ray, (0, route.model.extra)) for ray in route.rays]
-        for ray in rays + [np.eye(self.dimension)[-1]] * bool(route.model.radius):
-            length = np.linalg.norm(ray)
-            if length > 1e-3:
-                axis = ray / length
-                self.wide.append(
-                    _Normal(reach / 2.5 * axis, axis[:, None], np.array([reach**2 / 6]))
-                )
+        rays = np.pad(route.rays, [(0, 0), (0, 0), (0, route.model.extra)])
+        if route.model.radius:
+            radial = np.tile(np.eye(self.dimension)[-1], (route.parts, 1, 1))
+            rays = np.concatenate([rays, radial], axis=1)
+        self.wide, axes, stretched = [], np.zeros((route.parts, 0, self.dimension)), []
+        for i, ray in enumerate(_unit(rays).swapaxes(0, 1)[:, :, None]):
+            if ray.any():
+                present = ray.any(axis=2)
+                scale = np.where(present, reach / np.sqrt(6), 1)
+                self.wide.append(_Frame(ray, reach / 2.5 * present, scale))
+            new = _unit(ray - ray @ axes.swapaxes(1, 2) @ axes)
+            if new.any():
+                axes = np.concatenate([axes, new], axis=1)
+                # To scale the diagonal would tie coordinates that the histograms keep apart.
+                stretched.append(i != 1)
+        self.stretched = axes.any(axis=2) & np.array(stretched, dtype=bool)
+        self.frame: _Frame | None = None
+        if route.parts > 1:
+            self.frame = _Frame(axes, np.zeros(axes.shape[:2]), np.ones(axes.shape[:2]))
+        self.chances = np.ones(route.parts)
+
+    def reframe(self, e: Array, part: np.ndarray, log_weights: Array) -> Array:
+        """Move each part's frame towards its own draws, however unlikely the part is."""
+        if self.frame is None:
+            return e
+        (axes, shift, scale), along = self.frame, self.frame.along(e, part)
+        shift, scale = shift.copy(), scale.copy()
+        for i in np.unique(part[np.isfinite(log_weights)]):
+            rows = np.flatnonzero(part == i)
+            weights = _tempered(log_weights[rows], max(rows.size / 24, 8))[0]
+            size, mean = _effective_size(weights), weights @ along[rows]
+            variance = (size * weights @ (along[rows] - mean) ** 2 + 8 * scale[i] ** 2) / (size + 7)
+            shift[i], scale[i] = (
+                mean,
+                np.where(self.stretched[i], np.sqrt(variance), 1),
+            )
+        self.frame = _Frame(axes, shift, scale)
+        return self.frame.backward(e, part)
 
     def histograms(self, masses: Array, jumps: float) -> _Histograms:
         """Mix in a flat part, so that on average `jumps` coordinates land anywhere."""
@@ -194,12 +270,12 @@ class _Fitter:
         self, normal: _Normal, masses: Array, jump: _OneJump, shares: Array | None
     ) -> Proposal:
         products = [self.histograms(masses, jumps) for jumps in (0.05, 2)]
-        components: list[_Component] = [normal, jump, *products, *self.wide]
-        return Proposal(components, np.ones(len(components)) if shares is None else shares)
+        shares = np.ones(4 + len(self.wide)) if shares is None else shares
+        return Proposal([normal, jump, *products], self.frame, self.wide, shares, self.chances)
 
     def start(self) -> Proposal:
         zeros, rows = np.zeros(self.dimension), (self.dimension, 1)
-        normal = _Normal(zeros, np.zeros((self.dimension, 0)), np.ones(0))
+        normal = _standard(self.dimension)
         jump = _OneJump(zeros, zeros + 1, self.edges, np.tile(self.flat, rows))
         return self.proposal(normal, np.tile(np.diff(special.ndtr(self.edges)), rows), jump, None)
 
@@ -243,32 +319,30 @@ def _best_shares(shares: Array, densities: Array, weights: Array) -> Array:
     return shares
 
 
-def fit(
-    route: Route, x: float, reach: float, rng: np.random.Generator
-) -> tuple[Proposal, Array, Array]:
-    """Fit a proposal by rounds of weighted draws. Return it with the last draws and weights.
-
-    `reach` bounds the size of the scores that can matter.
-    """
+def fit(route: Route, x: float, reach: float, rng: np.random.Generator) -> Proposal:
+    """Fit a proposal by rounds of weighted draws. `reach` bounds the scores that can matter."""
     fitter = _Fitter(route, reach)
     proposal, settled = fitter.start(), 0
-    count = (
-        4096 if route.copies > 1 or route.risks == route.model.size else 2048
-    )  # fewer if one of many
+    alone = route.copies * route.parts > 1 or route.risks == route.model.size
+    count = 8192 if route.parts > 1 else 4096 if alone else 2048
     for round_ in range(_ROUNDS):
-        u = rng.random((count * (2 if round_ == 0 else 1), route.dimension + 2))
-        e = proposal.draw(u[:, :-1])
-        densities, log_weights = proposal.densities(e)
-        log_weights += route(e, u[:, -1], x).log_value
+        size = count * (2 if round_ == 0 and route.parts == 1 else 1)
+        u = rng.random((size, proposal.picks + route.dimension + 1))
+        e, part = proposal.draw(u[:, :-1])
+        densities, log_weights = proposal.densities(e, part)
+        log_weights += route(e, part, u[:, -1], x).log_value
         if log_weights.max() == -np.inf:
-            weights = np.zeros(len(e))
             continue
         weights, flattened = _tempered(log_weights, count / 24)
-        shares = (
-            None if flattened or round_ == 0 else _best_shares(proposal.shares, densities, weights)
-        )
-        proposal = fitter.refit(e, weights, shares)
-        settled += shares is not None
+        settled += round_ > 0 and not flattened
+        # The components keep equal shares while they are searching, unless that takes too long.
+        early = round_ < (5 if flattened else 1)
+        shares = None if early else _best_shares(proposal.shares, densities, weights)
+        # Parts are drawn by their second moments, with a floor that is high while the fit lasts.
+        need = np.sqrt(np.bincount(part, weights**2, route.parts) * proposal.chances)
+        fitter.chances = need / need.sum() + (0.05 if settled == 2 else 0.5) / route.parts
+        proposal = fitter.refit(fitter.reframe(e, part, log_weights), weights, shares)
+        proposal.radius = float(weights @ e[:, -1])
         if settled == 2:
             break
-    return proposal, e, weights
+    return proposal

@@ -3,6 +3,7 @@
 A route is a function of `dimension` independent standard normal variables whose mean is (a part
 of) the probability. One more uniform variable, the overshoot, completes a draw to a point inside
 the event. It is used only where the point itself matters: for FGM weights and for allocations.
+A route may have several parts, whose means add up; each draw then says which part it belongs to.
 """
 
 import copy
@@ -14,16 +15,16 @@ from scipy import special
 
 from ..._arguments import Array
 from ..._errors import ConvergenceError
-from ._model import Model
+from ._model import TIE, Model
 
-_ROOT_STEPS = 80
-_ROOT_TOLERANCE = 1e-7
+_ROOT_STEPS = 100
+_ROOT_TOLERANCE = 1e-5
 _FAR = 400.0
 
 
 class Outcome(NamedTuple):
     log_value: Array
-    losses: Array | None = None
+    z: Array | None = None  # the point inside the event
 
 
 def matrix_power(matrix: Array, power: float) -> Array:
@@ -48,6 +49,7 @@ class Route:
 
     name = "importance sampling"
     cost = 1.0
+    parts = 1
 
     def __init__(self, model: Model) -> None:
         self.model, self.copies = model, 1
@@ -55,7 +57,7 @@ class Route:
         self.root = (
             matrix_power(model.dependence.correlation, 0.5) if signs is None else signs[None]
         )
-        self.rays: list[Array] = []
+        self.rays = np.zeros((1, 0, self.risks))  # for each part, directions in which to look
 
     @property
     def risks(self) -> int:
@@ -66,10 +68,12 @@ class Route:
     def dimension(self) -> int:
         return self.risks + self.model.extra
 
-    def __call__(self, e: Array, uniform: Array, x: float, tilt: float | None = None) -> Outcome:
+    def __call__(
+        self, e: Array, part: np.ndarray, uniform: Array, x: float, tilt: float | None = None
+    ) -> Outcome:
         z, extra = e[:, : self.risks] @ self.root, e[:, self.risks :]
         inside = self.model.total(self.model.losses(z, extra), extra) > x
-        return self._complete(z, extra, np.where(inside, 0.0, -np.inf), tilt)
+        return self._complete(z, np.where(inside, 0.0, -np.inf))
 
     def reweighted(self, weights: Array) -> "Route":
         """Return the same route for other amounts of the risks."""
@@ -77,53 +81,89 @@ class Route:
         route.model = replace(self.model, weights=weights)
         return route
 
-    def _complete(self, z: Array, extra: Array, log_value: Array, tilt: float | None) -> Outcome:
+    def _complete(self, z: Array, log_value: Array) -> Outcome:
         if self.model.dependence.terms:
             log_value = log_value + self.model.dependence.log_weight(z)
-        return Outcome(log_value, None if tilt is None else self.model.losses(z, extra))
+        return Outcome(log_value, z)
 
     def _needs_point(self, tilt: float | None) -> bool:
         return tilt is not None or bool(self.model.dependence.terms)
 
 
 class Largest(Route):
-    """The part of the event in which one risk is the largest. That risk is integrated out."""
+    """The parts of the event in which one of the `members` is the largest, and is integrated out.
+
+    The coordinates belong to all risks but the last member, which takes the place of whichever
+    is the largest. So a coordinate means nearly the same in every part, and one fit serves all.
+    """
 
     name = "conditional on the largest risk"
 
-    def __init__(self, model: Model, risk: int) -> None:
-        self.model, self.risk = model, risk
+    def __init__(self, model: Model, members: np.ndarray) -> None:
+        self.model, self.members, self.parts = model, members, members.size
         self.copies = model.size if model.exchangeable else 1
-        self.rest = np.delete(np.arange(model.size), risk)
+        self.rest = np.delete(np.arange(model.size), members[-1])
         correlation = model.dependence.correlation
-        block = correlation[np.ix_(self.rest, self.rest)]
-        self.root, whiten = matrix_power(block, 0.5), matrix_power(block, -0.5)
-        self.pull = whiten @ correlation[self.rest, risk]
-        self.spread = np.sqrt(1 - self.pull @ self.pull)
-        # The others are dragged along by this risk's jump, or else all rise together.
-        self.rays = [self.pull, whiten.sum(axis=1)]
+        self.roots = np.empty((self.parts, model.size - 1, model.size))
+        self.rays = np.empty((self.parts, 2, model.size - 1))
+        for risk, root, rays in zip(members, self.roots, self.rays, strict=True):
+            rest = np.where(self.rest == risk, members[-1], self.rest)
+            root[:, rest] = matrix_power(correlation[np.ix_(rest, rest)], 0.5)
+            # The others are dragged along by this risk's jump, or else all rise together.
+            rays[:] = np.linalg.solve(root[:, rest], np.c_[correlation[rest, risk], rest >= 0]).T
+            root[:, risk] = rays[0]
+        self.root, self.spreads = self.roots[0], np.sqrt(1 - (self.rays[:, 0] ** 2).sum(axis=1))
 
-    def __call__(self, e: Array, uniform: Array, x: float, tilt: float | None = None) -> Outcome:
-        own, extra = e[:, : self.risks], e[:, self.risks :]
-        z, mean = own @ self.root, own @ self.pull
-        level = self.model.needed(self.model.losses(z, extra, self.rest), extra, x)
-        score = self.model.score(self.risk, level, extra)
-        start = (self.model.normal(score, extra) - mean) / self.spread
+    def _others(self, values: Array, risk: np.ndarray) -> Array:
+        others = values.copy()
+        others[np.arange(len(risk)), risk] = values[:, self.members[-1]]
+        return others[:, self.rest]
+
+    def __call__(
+        self, e: Array, part: np.ndarray, uniform: Array, x: float, tilt: float | None = None
+    ) -> Outcome:
+        model, extra, risk = self.model, e[:, self.risks :], self.members[part]
+        groups = [np.flatnonzero(part == i) for i in range(self.parts)]
+        # Until the overshoot is drawn, the largest risk stands at its mean given the others.
+        z = np.empty((len(e), model.size))
+        for rows, root in zip(groups, self.roots, strict=True):
+            z[rows] = e[rows, : self.risks] @ root
+
+        def score(level: Array) -> Array:
+            found = np.empty(len(e))
+            for rows, member in zip(groups, self.members, strict=True):
+                if rows.size:
+                    found[rows] = model.score(member, level[rows], extra[rows])
+            return found
+
+        scores = model.scores(z, extra)
+        rest = self._others(model.scored(scores, extra), risk)
+        top, missing = model.needed(rest, extra, x)
+        if model.has_atoms:
+            # Of risks with the same loss, the one with the highest score counts as the largest.
+            gap = TIE * np.abs(top) + 1e-290
+            rivals = np.where(rest >= (top - gap)[:, None], self._others(scores, risk), -np.inf)
+            least = np.maximum(rivals.max(axis=1), score(top - gap))
+            least = np.maximum(np.minimum(least, score(top + gap)), score(missing))
+        else:
+            least = score(np.maximum(top, missing))
+        own, spread = (np.arange(len(e)), risk), self.spreads[part]
+        start = (model.normal(least, extra) - z[own]) / spread
         if not self._needs_point(tilt):
             return Outcome(special.log_ndtr(-start) + np.log(self.copies))
         point, log_value = _overshoot(start, uniform, tilt or 0.0)
-        z = np.insert(z, self.risk, mean + self.spread * point, axis=1)
-        return self._complete(z, extra, log_value + np.log(self.copies), tilt)
+        z[own] += spread * point
+        return self._complete(z, log_value + np.log(self.copies))
 
 
 class Line(Route):
     """The whole event, integrated along a direction in which every risk rises."""
 
     name = "conditional on a line"
-    cost = 1.5
 
     def __init__(self, model: Model, direction: Array) -> None:
         super().__init__(model)
+        self.cost = 4.0 if model.has_atoms else 1.5
         direction = np.maximum(direction, 0.02 * direction.max())
         self.unit = np.linalg.solve(self.root, direction)
         self.unit /= np.linalg.norm(self.unit)
@@ -151,16 +191,23 @@ class Line(Route):
             total = self.model.total(
                 self.model.losses(base + t[:, None] * self.direction, extra), extra
             )
-            miss = self._straight(total, extra) - goal
-            low, high = np.where(total > x, low, t), np.where(total > x, t, high)
-            guess = t - (miss if step == 0 else miss * (t - before) / (miss - missed))
+            miss, inside = self._straight(total, extra) - goal, total > x
+            low, high = np.where(inside, low, t), np.where(inside, t, high)
+            move = miss if step == 0 else miss * (t - before) / (miss - missed)
+            if self.model.has_atoms:
+                # Where the total has steps, only a closed bracket proves anything: so overshoot.
+                move += np.where(inside, 0.4, -0.4) * _ROOT_TOLERANCE
             # Halve the bracket where the secant leaves it, and now and then where it stalls.
-            wild = ~((guess >= low) & (guess <= high)) | (step > 8 and step % 2 == 1)
+            wild = ~((t - move >= low) & (t - move <= high)) | (step > 8 and step % 2 == 1)
             wild |= (miss == 0) & (np.abs(total - x) > 1e-12 * abs(x))
-            guess = np.where(wild, (low + high) / 2, guess)
+            stride = 2.0 ** (step - 1)
+            guess = np.where(wild, np.clip((low + high) / 2, t - stride, t + stride), t - move)
             found[rows] = guess
-            going = (np.abs(guess - t) > _ROOT_TOLERANCE) | (~wild & (np.abs(miss) > 1e-4))
-            going &= high - low > _ROOT_TOLERANCE
+            going = high - low > _ROOT_TOLERANCE
+            if step and not self.model.has_atoms:
+                # The error of a secant step is within the product of the last two.
+                settled = np.abs(move) * np.minimum(np.abs(t - before) + 1e-3, 1) < 1e-6
+                going &= wild | ~settled | (np.abs(miss) > 1e-3)
             if not going.any():
                 return found
             t, before, missed = guess, t, miss
@@ -170,17 +217,14 @@ class Line(Route):
                 )
         raise ConvergenceError('the search along a line did not converge; use method="largest".')
 
-    def boundary(self, e: Array, x: float) -> tuple[Array, Array]:
-        """Return each draw's scores with the line's direction removed, and its crossing."""
+    def __call__(
+        self, e: Array, part: np.ndarray, uniform: Array, x: float, tilt: float | None = None
+    ) -> Outcome:
         own = e[:, : self.risks]
         base = own @ self.root - (own @ self.unit)[:, None] * self.direction
-        return base, self.crossing(base, e[:, self.risks :], x)
-
-    def __call__(self, e: Array, uniform: Array, x: float, tilt: float | None = None) -> Outcome:
-        base, start = self.boundary(e, x)
+        start = self.crossing(base, e[:, self.risks :], x)
         start = np.where(start > _FAR - 1, np.inf, start)
         if not self._needs_point(tilt):
             return Outcome(special.log_ndtr(-start))
         point, log_value = _overshoot(start, uniform, tilt or 0.0)
-        z = base + point[:, None] * self.direction
-        return self._complete(z, e[:, self.risks :], log_value, tilt)
+        return self._complete(base + point[:, None] * self.direction, log_value)

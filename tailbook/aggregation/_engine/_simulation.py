@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -20,10 +21,13 @@ METHODS = ("largest", "line", "asmussen-kroese", "crude")
 DEFAULT_BUDGET = 2**22
 # With this many independent replicates, two standard errors cover 94.6% of normal errors.
 REPLICATES = 32
+# The tables of the margins, and the root along a line, have about this relative error.
+FLOOR = 2e-6
 _PILOT = 512  # points in each replicate
 _LEAST_POINTS = 8
 _CHUNK_VALUES = 2**16
 _SIGNIFICANT = 5.0
+_MOST_APART = 4  # up to this many unlike risks get a proposal each
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +69,13 @@ class Run:
 
     def __init__(self, plan: Plan, x: float, rng: np.random.Generator, tilt: float | None = None):
         self.plan, self.x, self.tilt = plan, x, tilt
-        self.streams = [_Stream(route.dimension + 2, plan.sobol, rng) for route in plan.routes]
+        self.model = plan.routes[0].model
+        self.streams = [
+            _Stream(proposal.picks + route.dimension + 1, plan.sobol, rng)
+            for route, proposal in zip(plan.routes, plan.proposals, strict=True)
+        ]
         self.points = np.zeros(len(plan.routes), dtype=int)
-        width = 1 if tilt is None else 1 + plan.routes[0].model.size
+        width = 1 if tilt is None else 1 + self.model.size
         # The sums are kept in units of exp(log_unit), since they may be far below any double.
         self.sums, self.log_unit = np.zeros((len(plan.routes), REPLICATES, width)), -np.inf
 
@@ -75,20 +83,24 @@ class Run:
     def draws(self) -> int:
         return REPLICATES * int(self.points.sum())
 
+    def _observe(self, i: int, z: Array, extra: Array, log_value: Array) -> Array:
+        """Return what is to be averaged over the event, at these points of route i."""
+        return self.model.losses(z, extra)
+
     def _add(self, i: int, count: int) -> None:
         u, route, proposal = (
             self.streams[i].next(count),
             self.plan.routes[i],
             self.plan.proposals[i],
         )
-        e = proposal.draw(u[:, :-1])
-        log_weight, tilt = proposal.densities(e)[1] if self.plan.sobol else 0.0, self.tilt
+        (e, part), tilt = proposal.draw(u[:, :-1]), self.tilt
+        log_weight = proposal.densities(e, part)[1] if self.plan.sobol else 0.0
         if tilt and route.model.radius:
             # The largest losses come from the radius, and the more so the smaller df is.
-            start, df = max(proposal.centre[-1], 0), route.model.dependence.df
+            start, df = max(proposal.radius, 0), route.model.dependence.df
             e[:, -1], log_stretch = _stretched(e[:, -1], start, tilt)
             log_weight, tilt = log_weight + log_stretch, tilt * df / (df + 20)
-        log_value, losses = route(e, u[:, -1], self.x, tilt)
+        log_value, z = route(e, part, u[:, -1], self.model.past(self.x), tilt)
         log_value = log_value + log_weight
         top = log_value.max()
         if np.isnan(top):
@@ -98,13 +110,14 @@ class Run:
             self.log_unit = top
         if top > -np.inf:
             values = np.exp(log_value - self.log_unit)[:, None]
-            if losses is not None:
-                values = np.hstack([values, np.where(values > 0, values * losses, 0)])
+            if z is not None and tilt is not None:
+                seen = self._observe(i, z, e[:, route.risks :], log_value)
+                values = np.hstack([values, np.where(values > 0, values * seen, 0)])
             self.sums[i] += values.reshape(REPLICATES, count, -1).sum(axis=1)
         self.points[i] += count
 
     @quietly
-    def extend(self, goals: np.ndarray) -> "Run":
+    def extend(self, goals: np.ndarray) -> Self:
         """Bring each route to this many points in every replicate, in bounded memory."""
         for i, route in enumerate(self.plan.routes):
             most = 2 ** int(np.log2(max(_CHUNK_VALUES / REPLICATES / (route.dimension + 2), 1)))
@@ -112,7 +125,7 @@ class Run:
                 self._add(i, int(min(goals[i] - self.points[i], most)))
         return self
 
-    def spread_over(self, points: int) -> "Run":
+    def spread_over(self, points: int) -> Self:
         """Share about this many points between the routes, in powers of two."""
         goals = 2 ** np.round(np.log2(np.maximum(points * self.plan.effort, _LEAST_POINTS)))
         return self.extend(goals)
@@ -130,9 +143,15 @@ class Run:
         if not values.any():
             return -np.inf, np.inf
         error = values.std(ddof=1) / np.sqrt(REPLICATES) / values.mean()
-        # The tables of the margins, and the root along a line, are no better than this.
-        floor = 2e-6 if self.plan.sobol else 0.0
+        floor = FLOOR if self.plan.sobol else 0.0
         return float(np.log(values.mean()) + self.log_unit), float(np.hypot(error, floor))
+
+
+class _Centre(Run):
+    """A run that finds the mean point of the event."""
+
+    def _observe(self, i: int, z: Array, extra: Array, log_value: Array) -> Array:
+        return z
 
 
 def _reach(model: Model, x: float) -> float:
@@ -152,29 +171,34 @@ def _even(routes: list[Route]) -> Array:
 
 
 def _fitted(routes: list[Route], x: float, reach: float, rng: np.random.Generator) -> Plan:
-    proposals = [_proposals.fit(route, x, reach, rng)[0] for route in routes]
+    proposals = [_proposals.fit(route, x, reach, rng) for route in routes]
     return Plan(routes[0].name, routes, proposals, _even(routes))
 
 
 def _largest_routes(model: Model) -> list[Route]:
-    return [Largest(model, risk) for risk in range(1 if model.exchangeable else model.size)]
+    return [Largest(model, np.array([i])) for i in range(1 if model.exchangeable else model.size)]
 
 
-def _line(model: Model, x: float, reach: float, rng: np.random.Generator) -> Plan:
-    """Start along the diagonal, and turn towards the mean point of the event."""
-    route = Line(model, np.ones(model.size))
-    if not model.exchangeable:
-        _, e, weights = _proposals.fit(route, x, reach, rng)
-        base, crossing = route.boundary(e, x)
-        centre = weights @ (base + (np.maximum(crossing, 0) + 0.5)[:, None] * route.direction)
-        if centre.max() > 0:
-            route = Line(model, centre)
-    return _fitted([route], x, reach, rng)
+def _pooled_route(model: Model, x: float) -> Route:
+    """Order the risks so that the last, which has no coordinate of its own, matters least."""
+    extra = np.zeros((1, model.extra))
+    scores = [model.score(i, np.array([x]), extra)[0] for i in range(model.size)]
+    return Largest(model, np.argsort(scores, kind="stable"))
 
 
-def _piloted(plan: Plan, x: float, rng: np.random.Generator) -> tuple[Plan, Run]:
+def _line(pilot: Run) -> Route:
+    """Aim at the mean point of the event, if the pilot found it, or else along the diagonal."""
+    centre = pilot.replicates().mean(axis=0)[1:]
+    top = centre.max(initial=0)
+    return Line(pilot.model, centre / top if top > 0 else np.ones(pilot.model.size))
+
+
+def _piloted(
+    plan: Plan, x: float, rng: np.random.Generator, centre: bool = False
+) -> tuple[Plan, Run]:
     points = 2 ** int(np.log2(max(_PILOT / len(plan.routes), 32)))
-    run = Run(plan, x, rng).extend(np.full(len(plan.routes), points))
+    run = _Centre(plan, x, rng, 0.0) if centre else Run(plan, x, rng)
+    run.extend(np.full(len(plan.routes), points))
     parts = run.by_route()[..., 0]
     if not parts.any():
         return plan, run
@@ -212,13 +236,15 @@ def choose(
         return Plan(method, routes, proposals, _even(routes), False), None
     if method == "line" and not model.monotone:
         raise ValueError('method="line" needs order weights that are not negative.')
+    x = model.past(x)
     reach = _reach(model, x)
     if singular:
         return _fitted([Route(model)], x, reach, rng), None
-    plans = [_fitted(_largest_routes(model), x, reach, rng)]
+    apart = model.exchangeable or model.size <= _MOST_APART
+    routes = _largest_routes(model) if apart else [_pooled_route(model, x)]
+    tried = [_piloted(_fitted(routes, x, reach, rng), x, rng, not model.exchangeable)]
     if model.monotone:
-        plans.append(_line(model, x, reach, rng))
-    tried = [_piloted(plan, x, rng) for plan in plans]
+        tried.append(_piloted(_fitted([_line(tried[0][1])], x, reach, rng), x, rng))
     if method is None:
         tried.sort(key=lambda t: t[1].estimate()[1] ** 2 * t[1].draws * t[0].routes[0].cost)
     # Importance sampling fails by coming out too low, so of two that disagree trust the higher.
