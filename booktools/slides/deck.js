@@ -1,30 +1,34 @@
 // Shows one slide at a time, once MathJax has set the formulas and every slide has been made to fit.
 const SIZES = [32, 30, 28, 26]; // pixels of type, on a slide of 1280 by 720
 const LEAST = 22; // for what cannot be split, such as a wide formula
+const BREAKS = ":scope > * + *, :scope > :is(ul, ol) > li + li, :scope > table tr + tr";
 
-const heightOf = (body) => body.lastElementChild?.getBoundingClientRect().bottom - body.getBoundingClientRect().top;
+const depth = (body, block, side) =>
+  block ? block.getBoundingClientRect()[side] - body.getBoundingClientRect().top : 0;
+const heightOf = (body) => depth(body, body.lastElementChild, "bottom");
 
 function fits(slide, size) {
   slide.style.fontSize = `${size}px`;
   const body = slide.querySelector(".body");
-  return !(heightOf(body) > body.clientHeight + 1) && body.scrollWidth <= body.clientWidth + 8;
+  return heightOf(body) <= body.clientHeight + 1 && body.scrollWidth <= body.clientWidth + 8;
 }
 
 // Move the end of a slide to a new one, so that the parts are about equally full.
 function split(slide) {
   const body = slide.querySelector(".body");
   const parts = Math.ceil(heightOf(body) / body.clientHeight);
-  // A display, and the words that finish its sentence, had better stay with what leads to them.
-  const continues = (block) => block.matches(".math") || /^\s*[a-z]/.test(block.textContent);
+  // A display, the rest of its sentence and a row had better stay with what leads to them.
+  const continues = (block) =>
+    block.matches(".math, tr") || (block.matches("p") && /^[a-z]/.test(block.textContent));
   const cost = (block) =>
-    Math.abs(block.offsetTop - heightOf(body) / parts) +
-    (block.matches("li") || !continues(block) ? 0 : body.clientHeight / 2);
-  const [first] = [...body.querySelectorAll(":scope > * + *, :scope > :is(ul, ol) > li + li")]
-    .sort((a, b) => cost(a) - cost(b));
+    Math.abs(depth(body, block, "top") - heightOf(body) / parts) +
+    (continues(block) ? body.clientHeight / 2 : 0);
+  const [first] = [...body.querySelectorAll(BREAKS)].sort((a, b) => cost(a) - cost(b));
   if (parts < 2 || !first) return null;
 
   const list = first.matches("li") && first.parentNode;
   const start = list && list.start + [...list.children].indexOf(first);
+  const head = first.matches("tr") && first.closest("table").tHead;
   const rest = new Range();
   rest.setStartBefore(first);
   rest.setEndAfter(body.lastChild);
@@ -33,6 +37,7 @@ function split(slide) {
   next.append(slide.querySelector("header").cloneNode(true), body.cloneNode());
   next.lastChild.append(rest.extractContents());
   if (list) next.lastChild.firstChild.start = start;
+  if (head) next.lastChild.firstChild.prepend(head.cloneNode(true));
   slide.after(next);
   return next;
 }

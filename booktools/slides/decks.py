@@ -28,6 +28,11 @@ _PAGE = """<!doctype html>
 {body}
 </html>
 """
+_INDEX = """# Slides for tailbook
+
+Move with the arrow keys, the space bar or a click. F fills the screen. Print a deck for a PDF.
+To change one, edit the file that is named beside it, and run `make slides`.
+"""
 _SCRIPTS = """<script src="static/deck.js"></script>
 <script src="static/mathjax/tex-chtml.js"></script>"""
 
@@ -71,24 +76,20 @@ def _deck(
 def write_slides(site: Path, target: Path, plan: Path = PLAN) -> list[str]:
     """Write the decks, their index and all that they load. Return the edited files it has kept."""
     lesson = functools.cache(functools.partial(Lesson, site))
-    files, index = {}, ["# Slides for tailbook"]
+    files, index = {}, [_INDEX]
     for name, (course, meetings) in read_courses(plan).items():
         index.append(f"\n## {course}\n")
         for number, meeting in enumerate(meetings, 1):
             reading = meeting.after + (meetings[number].before if number < len(meetings) else [])
             deck = f"{name}-{number:02}"
             files[f"{deck}.md"] = _deck(course, meeting, reading, lesson).encode()
-            index.append(f"- [{meeting.title}]({deck}.html)")
+            index.append(f"- [{meeting.title}]({deck}.html) `{deck}.md`")
             for page in meeting.lessons:
                 files |= lesson(page).images
     for pattern in _FROM_SITE:
         for file in (site / "_static").glob(pattern):
             files[f"static/{file.relative_to(site / '_static').as_posix()}"] = file.read_bytes()
     files |= {f"static/{file.name}": file.read_bytes() for file in _HERE.glob("deck.*")}
-    index.append(
-        "\nMove with the arrow keys, the space bar or a click. F fills the screen. Print a deck "
-        "for a PDF.\nTo change one, edit the `.md` file of the same name and run `make slides`."
-    )
     listing = "<nav>\n" + _MARKDOWN.render("\n".join(index)) + "</nav>"
     files["index.html"] = _PAGE.format(title="Slides for tailbook", body=listing).encode()
     kept = update(target, files)

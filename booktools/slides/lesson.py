@@ -93,9 +93,7 @@ class Lesson:
         heading = "The question"
         for opening in self._page.select(".aims ~ p", limit=1):
             yield self._slide(heading, _passage(opening))
-        # An equation of the running text gets a slide if another slide rests on it.
-        cited = "".join(part.text for part in self._page.select(f"{_BOXES}, #summary, figcaption"))
-        displays = {id(f.parent) for number, f in self._equations.items() if number in cited}
+        displays = {id(formula.parent) for formula in self._equations.values()}
         for part in self._page.select(f"h2, section:not(.box *) > p, {_CAPTIONED}, {_BOXES}"):
             if part.name == "h2":
                 heading = _line(part).removeprefix("## ")

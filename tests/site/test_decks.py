@@ -98,10 +98,14 @@ def test_keys_and_clicks_move_through_a_deck_and_each_slide_prints_on_a_page(sho
 
 def test_a_long_slide_of_a_lecturer_is_split_and_loses_nothing(show, folder):
     points = "".join(f"{n}. Point {n}: $x_{{{n}}} < 1$\n" for n in range(1, 31))
-    (folder / "own.md").write_text(f"## Many points\n\n{points}")
+    rows = "".join(f"| Row {n} | 0 |\n" for n in range(20))
+    table = f"## Many rows\n\n| name | value |\n|--|--|\n{rows}"
+    (folder / "own.md").write_text(f"## Many points\n\n{points}\n---\n{table}")
     write_slides(SITE, folder)
     page = show("own")
     assert page.evaluate(MISFITS) == []
     numbers = "lists => lists.flatMap(list => [...list.children].map((_, i) => list.start + i))"
     assert page.locator("ol").evaluate_all(numbers) == list(range(1, 31))
     assert re.findall(r"Point (\d+)", page.text_content("main")) == [str(n) for n in range(1, 31)]
+    assert page.locator("td:first-child").all_text_contents() == [f"Row {n}" for n in range(20)]
+    assert page.locator("thead").count() == page.locator("table").count() > 1
