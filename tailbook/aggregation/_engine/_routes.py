@@ -24,7 +24,7 @@ _FAR = 400.0
 
 class Outcome(NamedTuple):
     log_value: Array
-    z: Array | None = None  # the point inside the event
+    point: tuple[Array, Array] | None = None  # z and extra, inside the event
 
 
 def matrix_power(matrix: Array, power: float) -> Array:
@@ -73,7 +73,7 @@ class Route:
     ) -> Outcome:
         z, extra = e[:, : self.risks] @ self.root, e[:, self.risks :]
         inside = self.model.total(self.model.losses(z, extra), extra) > x
-        return self._complete(z, np.where(inside, 0.0, -np.inf))
+        return self._complete(z, extra, np.where(inside, 0.0, -np.inf))
 
     def reweighted(self, weights: Array) -> "Route":
         """Return the same route for other amounts of the risks."""
@@ -81,10 +81,10 @@ class Route:
         route.model = replace(self.model, weights=weights)
         return route
 
-    def _complete(self, z: Array, log_value: Array) -> Outcome:
+    def _complete(self, z: Array, extra: Array, log_value: Array) -> Outcome:
         if self.model.dependence.terms:
             log_value = log_value + self.model.dependence.log_weight(z)
-        return Outcome(log_value, z)
+        return Outcome(log_value, (z, extra))
 
     def _needs_point(self, tilt: float | None) -> bool:
         return tilt is not None or bool(self.model.dependence.terms)
@@ -153,13 +153,14 @@ class Largest(Route):
             return Outcome(special.log_ndtr(-start) + np.log(self.copies))
         point, log_value = _overshoot(start, uniform, tilt or 0.0)
         z[own] += spread * point
-        return self._complete(z, log_value + np.log(self.copies))
+        return self._complete(z, extra, log_value + np.log(self.copies))
 
 
 class Line(Route):
     """The whole event, integrated along a direction in which every risk rises."""
 
     name = "conditional on a line"
+    ends = -_FAR, _FAR
 
     def __init__(self, model: Model, direction: Array) -> None:
         super().__init__(model)
@@ -170,28 +171,32 @@ class Line(Route):
         self.direction = self.root @ self.unit
         # Read through the inverse of the total along the central line, the total along any
         # parallel line is nearly straight, and the secant method needs few steps.
-        steps = np.arange(-_FAR, _FAR, 0.125)
         self._pace = self.direction.max() if model.radius else 1.0
-        totals = model.along(self.direction / self._pace, steps)
-        self._totals, first = np.unique(totals, return_index=True)
+        self._tabulate(model, self.direction / self._pace)
+
+    def _tabulate(self, model: Model, direction: Array) -> None:
+        steps = np.arange(-_FAR, _FAR, 0.125)
+        self._totals, first = np.unique(model.along(direction, steps), return_index=True)
         self._steps = steps[first]
         self._steps[0] = steps[first[min(1, first.size - 1)] - 1]
 
-    def _straight(self, total: Array, extra: Array) -> Array:
-        step = self.model.normal(np.interp(total, self._totals, self._steps), extra)
-        return np.clip(step / self._pace, -1e100, 1e100)
+    def _straight(self, step: Array, extra: Array) -> Array:
+        return np.clip(self.model.normal(step, extra) / self._pace, -1e100, 1e100)
+
+    def _total(self, base: Array, extra: Array, t: Array) -> Array:
+        return self.model.total(self.model.losses(base + t[:, None] * self.direction, extra), extra)
 
     def crossing(self, base: Array, extra: Array, x: float) -> Array:
         """Return where each line enters the event."""
-        goal = self._straight(np.full(len(base), x), extra)
+        aim = np.interp(x, self._totals, self._steps)
+        goal = self._straight(np.full(len(base), aim), extra)
         found, rows = np.empty(len(base)), np.arange(len(base))
-        low, high = np.full(rows.size, -_FAR), np.full(rows.size, _FAR)
-        t = before = missed = np.clip(goal, -_FAR, _FAR)
+        low, high = (np.full(rows.size, end) for end in self.ends)
+        t = before = missed = np.clip(goal, *self.ends)
         for step in range(_ROOT_STEPS):
-            total = self.model.total(
-                self.model.losses(base + t[:, None] * self.direction, extra), extra
-            )
-            miss, inside = self._straight(total, extra) - goal, total > x
+            total = self._total(base, extra, t)
+            reached = np.interp(total, self._totals, self._steps)
+            miss, inside = self._straight(reached, extra) - goal, total > x
             low, high = np.where(inside, low, t), np.where(inside, t, high)
             move = miss if step == 0 else miss * (t - before) / (miss - missed)
             if self.model.has_atoms:
@@ -207,7 +212,7 @@ class Line(Route):
             if step and not self.model.has_atoms:
                 # The error of a secant step is within the product of the last two.
                 settled = np.abs(move) * np.minimum(np.abs(t - before) + 1e-3, 1) < 1e-6
-                going &= wild | ~settled | (np.abs(miss) > 1e-3)
+                going &= wild | ~settled | (np.abs(reached - aim) > 1e-3)
             if not going.any():
                 return found
             t, before, missed = guess, t, miss
@@ -227,4 +232,43 @@ class Line(Route):
         if not self._needs_point(tilt):
             return Outcome(special.log_ndtr(-start))
         point, log_value = _overshoot(start, uniform, tilt or 0.0)
-        return self._complete(base + point[:, None] * self.direction, log_value)
+        return self._complete(base + point[:, None] * self.direction, e[:, self.risks :], log_value)
+
+
+class Ray(Line):
+    """The whole event under a Student copula, integrated over the radius.
+
+    The total need not rise with the radius. So the part beyond a crossing is checked at a point
+    drawn from it, and the part before it is counted at the draw's own radius.
+    """
+
+    name = "conditional on a direction"
+    ends = -6.0, 38.0
+
+    def __init__(self, model: Model) -> None:
+        Route.__init__(self, model)
+        self.cost = 3.0 if model.has_atoms else 1.0
+        self._tabulate(replace(model, order=None), np.ones(model.size))
+
+    def _straight(self, step: Array, extra: Array) -> Array:
+        return step
+
+    def _total(self, base: Array, extra: Array, t: Array) -> Array:
+        extra = np.column_stack([extra[:, :-1], t])
+        return self.model.total(self.model.losses(base, extra), extra)
+
+    def __call__(
+        self, e: Array, part: np.ndarray, uniform: Array, x: float, tilt: float | None = None
+    ) -> Outcome:
+        z, extra, own = e[:, : self.risks] @ self.root, e[:, self.risks :], e[:, -1]
+        start = np.full(len(e), np.inf)
+        rows = self._total(z, extra, np.full(len(e), self.ends[1])) > x
+        if rows.any():
+            start[rows] = self.crossing(z[rows], extra[rows], x) - 2 * _ROOT_TOLERANCE
+        point, beyond = _overshoot(start, uniform, tilt or 0.0)
+        beyond = np.where(self._total(z, extra, point) > x, beyond, -np.inf)
+        before = np.where((own < start) & (self._total(z, extra, own) > x), 0.0, -np.inf)
+        log_value = np.logaddexp(before, beyond)
+        # The low digits of the overshoot's uniform choose between the two points.
+        point = np.where(uniform * 2**16 % 1 < np.exp(before - log_value), own, point)
+        return Outcome(log_value, (z, np.column_stack([extra[:, :-1], point])))

@@ -12,9 +12,9 @@ from ..._arguments import Array
 from ..._errors import warn
 from ...numerics import quietly
 from . import _proposals
-from ._model import Model
+from ._model import Model, TabledMargins
 from ._proposals import Proposal
-from ._routes import Largest, Line, Route, matrix_power
+from ._routes import Largest, Line, Ray, Route, matrix_power
 from ._scores import REACH
 
 METHODS = ("largest", "line", "asmussen-kroese", "crude")
@@ -27,6 +27,7 @@ _PILOT = 512  # points in each replicate
 _LEAST_POINTS = 8
 _CHUNK_VALUES = 2**16
 _SIGNIFICANT = 5.0
+_MOST_RADIAL_DF = 20
 _MOST_APART = 4  # up to this many unlike risks get a proposal each
 
 
@@ -95,12 +96,12 @@ class Run:
         )
         (e, part), tilt = proposal.draw(u[:, :-1]), self.tilt
         log_weight = proposal.densities(e, part)[1] if self.plan.sobol else 0.0
-        if tilt and route.model.radius:
+        if tilt and route.model.radius and not isinstance(route, Ray):
             # The largest losses come from the radius, and the more so the smaller df is.
             start, df = max(proposal.radius, 0), route.model.dependence.df
             e[:, -1], log_stretch = _stretched(e[:, -1], start, tilt)
             log_weight, tilt = log_weight + log_stretch, tilt * df / (df + 20)
-        log_value, z = route(e, part, u[:, -1], self.model.past(self.x), tilt)
+        log_value, point = route(e, part, u[:, -1], self.model.past(self.x), tilt)
         log_value = log_value + log_weight
         top = log_value.max()
         if np.isnan(top):
@@ -110,8 +111,8 @@ class Run:
             self.log_unit = top
         if top > -np.inf:
             values = np.exp(log_value - self.log_unit)[:, None]
-            if z is not None and tilt is not None:
-                seen = self._observe(i, z, e[:, route.risks :], log_value)
+            if point is not None and tilt is not None:
+                seen = self._observe(i, *point, log_value)
                 values = np.hstack([values, np.where(values > 0, values * seen, 0)])
             self.sums[i] += values.reshape(REPLICATES, count, -1).sum(axis=1)
         self.points[i] += count
@@ -193,6 +194,14 @@ def _line(pilot: Run) -> Route:
     return Line(pilot.model, centre / top if top > 0 else np.ones(pilot.model.size))
 
 
+def _radial(model: Model) -> bool:
+    """Say whether the radius drives large totals, with no loss that can undo them far out."""
+    if not model.radius or model.dependence.df > _MOST_RADIAL_DF:
+        return False
+    tables = model.margins.tables if isinstance(model.margins, TabledMargins) else ()
+    return all(table.low > -np.inf for table in tables) and (model.monotone or model.exchangeable)
+
+
 def _piloted(
     plan: Plan, x: float, rng: np.random.Generator, centre: bool = False
 ) -> tuple[Plan, Run]:
@@ -246,11 +255,14 @@ def choose(
     if model.monotone:
         tried.append(_piloted(_fitted([_line(tried[0][1])], x, reach, rng), x, rng))
     if method is None:
+        if _radial(model):
+            tried.append(_piloted(_fitted([Ray(model)], x, reach, rng), x, rng))
         tried.sort(key=lambda t: t[1].estimate()[1] ** 2 * t[1].draws * t[0].routes[0].cost)
-    # Importance sampling fails by coming out too low, so of two that disagree trust the higher.
-    if method == "line" or (
-        not method and _higher(tried[-1][1].estimate(), tried[0][1].estimate())
-    ):
+        # Importance sampling fails by coming out too low, so of two that disagree trust the higher.
+        for i in range(1, len(tried)):
+            if _higher(tried[i][1].estimate(), tried[0][1].estimate()):
+                tried[0], tried[i] = tried[i], tried[0]
+    elif method == "line":
         tried.reverse()
     return tried[0][0], tried[1][1] if len(tried) > 1 else None
 
