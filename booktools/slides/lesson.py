@@ -15,6 +15,7 @@ _CAPTIONED = (
     "figure:has(img[src*='_images/']), "
     "table:has(caption):not(:has(tr:nth-child(11), th:nth-child(8)))"
 )
+_PRESENTED = "ul, ol, .pst-scrollable-table-container:not(:has(caption))"
 _UNWANTED = ".headerlink, .solution, .cell details, .cell_input, .box.source, script, style"
 
 
@@ -27,15 +28,16 @@ def _line(element: Tag) -> str:
 
 
 def _passage(block: Tag) -> str:
-    """Return a paragraph or a display, with the neighbours that share a sentence with it."""
-    passages: list[list[Tag]] = []
+    """Return a paragraph or a display, with all that finishes its sentences or that it presents."""
+    passages: list[list[Tag]] = [[]]
     for part in [*block.find_previous_siblings()[::-1], block, *block.find_next_siblings()]:
-        if part.name == "p" and passages and re.match(r"\$\$|[a-z]", _text(part)):
+        finishes = part.name == "p" and re.match(r"\$\$|[a-z]", _text(part))
+        if finishes or part.css.match(_PRESENTED):
             passages[-1].append(part)
         elif part.name != "span":  # the target of a link
-            passages.append([part])
+            passages.append([part] if part.name == "p" else [])
     (found,) = [parts for parts in passages if any(part is block for part in parts)]
-    return "\n\n".join(_text(part) for part in found if part.name in ("p", "ul", "ol"))
+    return "\n\n".join(map(_text, found))
 
 
 class Lesson:
