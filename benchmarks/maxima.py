@@ -12,7 +12,7 @@ import tailbook as tb
 
 from .measure import Row, duration, speedup, timed
 
-_RUNS = 1000
+_RUNS = 500
 _YEARS = np.arange(1961, 2021)
 _DAYS = pd.date_range("1991-01-01", "2020-12-31")
 

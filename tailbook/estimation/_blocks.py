@@ -24,7 +24,7 @@ def block_maxima(series: pd.Series | pd.DataFrame) -> pd.Series:
     ----------
     series : pandas.Series
         Values indexed by timestamps, periods, date objects or ISO strings, in any order and with
-        any repeats. A time with a zone counts in its local year, and a period in the year of its
+        any repeats. A time with a zone counts in its local year, and a week in the year of its
         middle. A table of one column also serves.
 
     Returns
@@ -67,7 +67,18 @@ def block_maxima(series: pd.Series | pd.DataFrame) -> pd.Series:
             f"{type(series).__name__} has none; pass pandas.Series(values, "
             "index=pandas.to_datetime(dates)), or for years use series.groupby(years).max()."
         )
-    days = local_times(series.index, "the index").astype("datetime64[D]")
+    index = series.index
+    if index.nlevels > 1:
+        raise ValueError(
+            f"the index has {index.nlevels} levels; keep the dates alone, with series.droplevel()."
+        )
+    long_periods = isinstance(index, pd.PeriodIndex) and not index.freqstr.startswith("W")
+    if long_periods and (index.start_time.year < index.end_time.year).any():
+        raise ValueError(
+            f"periods of the kind {index.freqstr} run over New Year, so their values have no "
+            "calendar year; for fiscal years use series.groupby(series.index.qyear).max()."
+        )
+    days = local_times(index, "the index").astype("datetime64[D]")
     years = days.astype("datetime64[Y]").astype(int) + 1970
     seen = series.notna().to_numpy()
     if not seen.any():

@@ -12,6 +12,14 @@ from .._arguments import Array
 _MICROSECONDS = "datetime64[us]"
 
 
+def _middle(dates: Any) -> Any:
+    """Return the middle of a pandas period, or of each in an array, and anything else as it is."""
+    if not hasattr(dates, "start_time"):
+        return dates
+    start = dates.start_time
+    return start + (dates.end_time - start) / 2
+
+
 def _local_time(item: Any, name: str, position: int) -> np.datetime64:
     if item is None or type(item).__name__ == "NAType" or item != item:
         return np.datetime64("NaT")
@@ -20,8 +28,7 @@ def _local_time(item: Any, name: str, position: int) -> np.datetime64:
             return np.datetime64(item)
         with contextlib.suppress(ValueError):
             item = datetime.datetime.fromisoformat(item.strip())
-    if hasattr(item, "start_time"):  # a pandas Period
-        item = item.start_time + (item.end_time - item.start_time) / 2
+    item = _middle(item)
     if isinstance(item, datetime.datetime):
         item = item.replace(tzinfo=None)
     if isinstance(item, datetime.date | np.datetime64):
@@ -34,7 +41,7 @@ def _local_time(item: Any, name: str, position: int) -> np.datetime64:
 
 def local_times(dates: Any, name: str) -> np.ndarray:
     """Return what the clock showed where each date was recorded. A period stands at its middle."""
-    dates = getattr(dates, "array", dates)
+    dates = _middle(getattr(dates, "array", dates))
     if getattr(getattr(dates, "dtype", None), "tz", None) is not None:
         dates = dates.tz_localize(None)
     raw = np.asarray(dates)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arguments import Array, Values
+from .._errors import ConvergenceError
 from ..numerics import Walk, log1mexp, minimise, quietly
 from . import _likelihood as ml
 from ._tail import gpd_quantile
@@ -87,12 +88,17 @@ class MaximaLikelihood:
             for cost, chart, end in sorted(walks, key=lambda walk: walk[0]):
                 if not end.is_minimum(1e-4):
                     continue
-                estimates, covariance = chart.estimates(end.x, np.linalg.inv(end.hessian))
+                estimates, covariance = chart.estimates(end.x, end.hessian)
                 # A walk can also stop at gamma = -1, or in a crease where the endpoint meets the
                 # edge of a cell. Both show in a precision of gamma that no sample gives.
                 if held.gamma is not None or covariance[2, 2] * self.counts.sum() > least:
                     ml.check_regular(estimates[2])
                     return chart.point(end.x), cost, estimates, covariance
+        if held.gamma is not None:
+            raise ConvergenceError(
+                f"the GEV fit did not converge: at gamma={held.gamma:g} the likelihood of these "
+                "values has no maximum. Try a gamma nearer to 0, or leave it to be estimated."
+            )
         raise ml.no_maximum("GEV", int(self.counts.sum()))
 
     @quietly
@@ -253,8 +259,8 @@ class _Chart:
         )
         return Point(gamma, least, greatest, slope)
 
-    def estimates(self, x: Array, covariance: Array) -> tuple[Array, Array]:
-        """Turn coordinates and their covariance into those of (loc, scale, gamma, slope)."""
+    def estimates(self, x: Array, hessian: Array) -> tuple[Array, Array]:
+        """Return (loc, scale, gamma, slope) at a minimum of the cost, and their covariance."""
         moves = 1e-6 * np.eye(x.size)
         points = x[:, None] + np.hstack([np.zeros((x.size, 1)), moves, -moves])
         gamma, start, rate, tilt = np.broadcast_arrays(*self._read(*points))
@@ -264,4 +270,4 @@ class _Chart:
         jacobian[[0, 1, 3]] /= values[1, 0]
         origin = [self.anchor[0] - self.slope * self.anchor[1], 0, 0, self.slope]
         estimates = origin + values[:, 0] * [self.unit, self.unit, 1, self.unit]
-        return estimates, jacobian @ covariance @ jacobian.T
+        return estimates, jacobian @ np.linalg.solve(hessian, jacobian.T)

@@ -190,6 +190,7 @@ def test_the_location_is_that_of_the_first_entry(heat, warming):
         ({"trend": np.full(46, 2000)}, "constant"),
         ({"trend": pd.Series(YEARS, YEARS)[::-1]}, "different orders"),
         ({"gamma": -1}, "above -1"),
+        ({"gamma": 100}, "at gamma=100"),
         ({"gamma": np.nan}, "finite"),
     ],
 )
