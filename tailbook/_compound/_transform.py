@@ -107,10 +107,10 @@ def _refined(parts: Parts, start: float, end: float, way: int, loudest: float) -
         x, values, noise, tail = x[sound], values[sound], noise[sound], tail[sound]
         gap = abs(_between(coarse, x) - values) / tail
         gap = ndimage.maximum_filter1d(gap, 11) + np.median(gap)
-        # The gap is the error of the coarser grid. Allow for the rate at which it has shrunk.
+        # A gap that shrinks fast overstates the error. One that stays, at an atom, understates it.
         before = gap if earlier is None else np.interp(way * x, *earlier)
         rate = np.maximum(gap / before, gap.max() / before.max())
-        error, earlier = gap * np.fmin(3 * rate, 3).clip(0.2) + 1e-9, (way * x, gap)
+        error, earlier = gap * np.fmin(5 * rate, 5).clip(0.2) + 1e-9, (way * x, gap)
         # Small atoms make some error last, so a finer grid has to earn its cost.
         goal = np.where(tail > 1e-12, 1e-6 + 2e-10 * top / step, 3e-5) + 20 * noise / tail
         if np.all(error < goal) or top / step > _MOST / 2:
