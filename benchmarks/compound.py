@@ -84,7 +84,7 @@ def beside_aggregate() -> Iterator[Row]:
         )
         work = f"{len(rows)} reference tails down to 1e-8, {name}"
         if name == "tailbook":
-            fast = np.median(time) <= 1
+            fast = float(np.median(time)) <= 1
             yield Row(work, measured, "all, typically in 1 s", met == len(rows) and fast)
         else:
             yield Row(work, measured)
@@ -101,7 +101,7 @@ def against_series() -> Iterator[Row]:
             stated += list(tail.relative_error)
             seconds.append(run.seconds)
     work = f"{len(seconds)} totals with exact series, at 40 quantiles down to 1e-8"
-    covered, typical = np.mean(np.less_equal(misses, stated)), float(np.median(seconds))
+    covered, typical = float(np.mean(np.less_equal(misses, stated))), float(np.median(seconds))
     yield Row(f"{work}: error", f"{max(misses):.0e} at most", "1e-4", max(misses) <= 1e-4)
     yield Row("the stated error covers the true one", f"{covered:.1%}", "95%", covered >= 0.95)
     measured = f"median {duration(typical)}, longest {duration(max(seconds))}"

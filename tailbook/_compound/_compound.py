@@ -20,7 +20,10 @@ class Compound:
 
     The tail is found from :math:`E z^S = P_N(E z^X)` by a tilted Fourier transform, on grids that
     are chosen automatically. Far out, a heavy tail is continued by the single big jump. The
-    relative error is usually below 1e-6, and one that may exceed 1e-4 draws a `TailWarning`.
+    relative error is usually below 1e-5, and one that may exceed 1e-4 draws a `TailWarning`.
+    Expect that below about 1e-140 for a light tail, below 1e-10 at worst for a heavy one, and
+    where a few losses of a small sample add up to an atom.
+
     A year without losses is an atom at 0. The total is itself a law, which `premium`, `Product`
     and `Portfolio` accept.
 

@@ -1,5 +1,6 @@
 """The number of losses, through its generating function."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from .._arguments import Values
 
 # A binomial count of so many trials is a Poisson count to the last digit.
 _TRIALS = 2.0**80
-_FACTORS = {
+_FACTORS: dict[type, Callable[..., tuple[float, float]]] = {
     type(stats.poisson): lambda mu: (mu * _TRIALS, 1 / _TRIALS),
     type(stats.binom): lambda n, p: (n, p),
     type(stats.nbinom): lambda n, p: (-n, 1 - 1 / p),
@@ -75,7 +76,7 @@ class Count:
 
 def as_claim_count(count: Any) -> Count:
     """Recognise a scipy law as a count, or say what is wrong."""
-    if isinstance(count, getattr(stats, "Binomial", ())):
+    if type(count) is getattr(stats, "Binomial", None):
         count = stats.binom(count.n, count.p)
     peer = getattr(count, "dist", None)
     if type(peer) not in _FACTORS:

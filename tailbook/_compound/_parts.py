@@ -53,7 +53,7 @@ class Parts:
             )
         self.centre = typical * self.limited_mean(large)
         self.period, self.fading = self._ripple()
-        self.unit, self.places, self.masses = self._lattice() or (self.centre, *np.empty((2, 0)))
+        self.unit, self.places, self.masses = self._lattice()
         if self.places.size:
             # A loss off the lattice turns each of these atoms into a kink further up.
             self.period = 4 * self.unit
@@ -105,11 +105,11 @@ class Parts:
         losses = 16 / max(-np.log(abs(wave[peak])), 1e-9)
         return step * size / peak, losses * self.centre / max(self.count.mean, 1)
 
-    def _lattice(self) -> tuple[float, Array, Array] | None:
+    def _lattice(self) -> tuple[float, Array, Array]:
         """Return the span of rounded losses, and the atoms that two or more of them make."""
-        places, masses = self.atoms
+        (places, masses), nothing = self.atoms, (self.centre, np.empty(0), np.empty(0))
         if places.size == 0 or self.count.log_pgf(max(1 - masses.sum(), 0)) < -25:
-            return None
+            return nothing
         many = self.count.mean + 30 * np.sqrt(self.count.variance) + 10
         spans = np.diff(places, prepend=0).min() / np.arange(1, 101)
         for span in places[-1] / np.round(places[-1] / spans):
@@ -124,8 +124,8 @@ class Parts:
                 totals = np.round(span * np.arange(size), 13 - int(np.log10(span * size)))
                 totals[nodes.astype(int)] = places
                 kept = np.flatnonzero(several[1:] > 1e-15) + 1
-                return (span, totals[kept], several[kept]) if several[1:].max() > 1e-9 else None
-        return None
+                return (span, totals[kept], several[kept]) if several[1:].max() > 1e-9 else nothing
+        return nothing
 
     def big_jump(self, x: Array, shift: float) -> Array:
         """Return the log of E N P(X > x - shift)."""

@@ -160,7 +160,7 @@ class Total(Family):
             a, short = np.where(miss < 0, (x, miss), (a, short))
             b, over = np.where(miss < 0, (b, over), (x, miss))
             open_ = ~(abs(miss) < 1e-11 * goal[rows])
-            rows, a, b, short, over = (part[open_] for part in (rows, a, b, short, over))
+            rows, (a, b, short, over) = rows[open_], np.array([a, b, short, over])[:, open_]
             if rows.size == 0:
                 return z
         z[rows] = bisect(lambda x: -self.logsf_anywhere(x) >= goal[rows], a, b)

@@ -68,7 +68,8 @@ def _band(
     log_pgf = parts.count.log_pgf(fall * fft.rfft(tilted))
     scale = log_pgf.real.max()
     if way < 0:
-        spectrum, known = np.exp(log_pgf - scale), parts.none + parts.single * (1 - claim[1:])
+        spectrum = np.exp(log_pgf - scale) - np.exp(parts.count.log_pgf(1.0) - scale)
+        known = parts.single * (1 - claim[1:])
     elif scale > 30:
         spectrum, known = np.exp(-scale) - np.exp(log_pgf - scale), parts.single * claim[1:]
     else:
@@ -78,7 +79,7 @@ def _band(
     tilted, back = fft.irfft(spectrum / fall, size), np.exp(np.minimum(scale - tilt * k, 600))
     # Nothing belongs at the far end, so what is found there measures wrapping and rounding.
     noise = back * (abs(tilted[-size // 8 : -size // 64]).max() + 1e-16 * abs(tilted).max())
-    noise += 4e-16 * (known + parts.single * (way < 0))
+    noise += 4e-16 * (known + (parts.none + parts.single) * (way < 0))
     sums = tilted[:cells] * back - known
     # The grid holds samples of the density, so their sum is a midpoint rule. Correct it.
     sums[1:-1] += np.diff(sums, 2) / 24
@@ -87,8 +88,9 @@ def _band(
 
 def _refined(parts: Parts, start: float, end: float, way: int, loudest: float) -> Array:
     """Return levels from start towards end, the table and its error, while noise allows."""
-    top = max(start, end)
-    step = parts.unit * 2 ** np.ceil(np.log2(top / parts.unit / _FEWEST))
+    top, count = max(start, end), parts.count
+    fewest = np.clip(30 * count.mean / np.sqrt(count.mean + count.variance), _FEWEST, _MOST / 4)
+    step = parts.unit * 2 ** np.ceil(np.log2(top / parts.unit / fewest))
     if min(start, end) < parts.fading:
         while step > parts.period / 4 and top / step < _MOST / 4:
             step /= 2
@@ -101,7 +103,7 @@ def _refined(parts: Parts, start: float, end: float, way: int, loudest: float) -
         tail = np.minimum(parts.exact(x, way) + values, 1 - parts.none)
         sound = np.logical_and.accumulate((noise < loudest * tail) & (tail > _DEEPEST / 10))
         if sound.sum() < 4 or not np.isfinite(coarse[1]).all():
-            if top / step > _MOST / 32:
+            if top / step > min(8 * fewest, _MOST / 2):
                 return np.empty((3, 0))
             continue
         x, values, noise, tail = x[sound], values[sound], noise[sound], tail[sound]
@@ -115,6 +117,9 @@ def _refined(parts: Parts, start: float, end: float, way: int, loudest: float) -
         goal = np.where(tail > 1e-12, 1e-6 + 2e-10 * top / step, 3e-5) + 20 * noise / tail
         if np.all(error < goal) or top / step > _MOST / 2:
             break
+    rough = x[(error > 1e-4 + 20 * noise / tail) & (tail > 1e-12)]
+    if way > 0 and rough.size and top > 1.5 * rough[0]:  # A shorter band has finer cells.
+        return _refined(parts, start, 1.2 * rough[0], way, loudest)
     if not parts.severity._placed.family.listed:
         moved = _band(parts, start, top, 2 * step, way, doubt=True)[1] - coarse[1]
         error += abs(np.interp(x, coarse[0], moved)) / tail
@@ -154,5 +159,7 @@ def table(parts: Parts, way: int) -> Array:
         if loudest > 2e-4:
             break
     if not bands:
-        raise ConvergenceError(f"no grid resolves the total of losses of {parts.severity}.")
+        raise ConvergenceError(
+            f"no grid resolves {parts.count.name} losses of {parts.severity}; simulate with rvs."
+        )
     return np.hstack(bands)

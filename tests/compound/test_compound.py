@@ -90,6 +90,29 @@ def test_a_bounded_total_is_accurate_at_its_kinks_and_near_its_end():
     assert (year.support(), year.sf(2), year.isf(0)) == ((0, 2), 0, 2)
 
 
+def test_a_heavy_tail_that_is_cut_off_far_out():
+    severity = stats.truncpareto(0.8, 1e6)
+    year = tb.Compound(stats.binom(2, 1), severity)
+
+    def two(x):
+        def smaller(t):
+            return np.exp(t) * severity.pdf(np.exp(t)) * severity.sf(x - np.exp(t))
+
+        part = integrate.quad(
+            smaller, np.log(max(x - 1e6, 1)), np.log(x / 2), epsabs=0, epsrel=1e-7, limit=200
+        )
+        return 2 * part[0] + severity.sf(x / 2) ** 2
+
+    x = np.array([1e3, 9e5, 9.99e5, 1.002e6, 1.5e6])
+    assert_allclose(year.sf(x), [two(level) for level in x], rtol=1e-4)
+
+
+@pytest.mark.parametrize(("rate", "x"), [(1e-6, [1e-3, 0.5, 20]), (1e5, [1.003e5, 1.022e5])])
+def test_counts_beyond_the_usual_range(rate, x):
+    truth = stats.ncx2.sf(2 * np.array(x), 1e-300, 2 * rate)
+    assert_allclose(tb.Compound(stats.poisson(rate), stats.expon()).sf(x), truth, rtol=1e-4)
+
+
 def test_a_year_without_losses_is_an_atom():
     year = tb.Compound(stats.poisson(0.01), stats.lognorm(1))
     assert_allclose([year.sf(0), year.cdf(0)], [-np.expm1(-0.01), np.exp(-0.01)], rtol=1e-13)
