@@ -23,8 +23,9 @@ def pages_of(meeting):
 
 def page_with(label):
     files = (ROOT / "chapters").glob("*/*.md")
-    (file,) = [file for file in files if f":label: {label}\n" in file.read_text(encoding="utf-8")]
-    return f"{file.parent.name}/{file.stem}"
+    found = [file for file in files if f":label: {label}\n" in file.read_text(encoding="utf-8")]
+    assert found, f"no page has the label {label}"
+    return f"{found[0].parent.name}/{found[0].stem}"
 
 
 def needed_by(page):
