@@ -50,9 +50,9 @@ class _Histograms:
 
     def __init__(self, edges: Array, masses: Array) -> None:
         masses = masses / masses.sum(axis=1, keepdims=True)
-        self.edges = edges
+        self.edges, self.width = edges, edges[1] - edges[0]
         self.cumulative = np.cumsum(np.pad(masses, [(0, 0), (1, 0)]), axis=1)
-        logs = np.log(masses / _BIN * np.sqrt(2 * np.pi))
+        logs = np.log(masses / self.width * np.sqrt(2 * np.pi))
         self.logs = np.pad(logs, [(0, 0), (1, 1)], constant_values=-np.inf)
 
     def draw(self, u: Array, spare: Array) -> Array:
@@ -61,7 +61,7 @@ class _Histograms:
 
     def log_densities(self, e: Array) -> Array:
         count, width = self.logs.shape
-        bins = np.clip((e - self.edges[0]) / _BIN + 1, 0, width - 1).astype(np.intp)
+        bins = np.clip((e - self.edges[0]) / self.width + 1, 0, width - 1).astype(np.intp)
         return self.logs.take(bins + width * np.arange(count))
 
     def log_density(self, e: Array) -> Array:
@@ -264,7 +264,10 @@ class _Fitter:
     def histograms(self, masses: Array, jumps: float) -> _Histograms:
         """Mix in a flat part, so that on average `jumps` coordinates land anywhere."""
         share = min(jumps / self.dimension, jumps / 5)
-        return _Histograms(self.edges, (1 - share) * masses + share * self.flat)
+        logs = np.log((1 - share) * masses + share * self.flat)
+        # Steps of a whole bin, multiplied over many coordinates, would make the weights noisy.
+        fine = np.exp(ndimage.zoom(logs, (1, 4), order=1, mode="nearest", grid_mode=True))
+        return _Histograms(np.linspace(*self.edges[[0, -1]], fine.shape[1] + 1), fine)
 
     def proposal(
         self, normal: _Normal, masses: Array, jump: _OneJump, shares: Array | None
