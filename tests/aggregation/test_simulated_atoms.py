@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import tailbook as tb
 from tailbook.laws import Family, Placed, make_law
@@ -81,7 +82,7 @@ def test_a_quantile_at_an_atom_is_exact(name, p):
     risks, outcomes, chances = enumerated(name)
     totals = outcomes.sum(axis=1)
     truth = min(x for x in np.unique(totals) if chances[totals > x].sum() <= p)
-    assert risks.isf(p, rng=2) == pytest.approx(truth / 10, abs=1e-12)
+    assert risks.isf(p, rtol=0.01, rng=2) == pytest.approx(truth / 10, abs=1e-12)
 
 
 @pytest.mark.parametrize(("name", "q"), [("equal", 0.1), ("unequal", 0.99), ("many", 1 - 1e-5)])
@@ -93,3 +94,35 @@ def test_allocation_is_strictly_beyond_the_atom(name, q):
     # A part that is nearly always one value has too few other draws for an error bar of its own.
     assert np.all(abs(found.parts - truth) < 4 * found.parts_se.max())
     assert abs(found.total - truth.sum()) < 4 * found.total_se
+
+
+def rain_at_three_stations():
+    fit = tb.fit_gpd(tb.datasets.load("rain"), threshold=30)
+    return tb.Portfolio([fit] * 3, tb.GaussianCopula(0.5))
+
+
+def years_that_are_mostly_free_of_claims():
+    year = tb.Compound(stats.poisson(0.2), stats.gamma(2))
+    return tb.Portfolio([year, year, stats.uniform(0, 0.01)], tb.StudentCopula(0.3, 4), [1, 2, 1])
+
+
+@pytest.mark.parametrize("build", [rain_at_three_stations, years_that_are_mostly_free_of_claims])
+def test_fits_and_compounds_against_counting(build):
+    risks = build()
+    losses = risks.rvs(200_000, rng=4)
+    found = risks.allocate(0.9, rtol=3e-3, rng=5)
+    totals, level = losses.sum(axis=1), found.value_at_risk
+    assert np.mean(totals > level + 1e-9) < 0.103
+    assert np.mean(totals > level - 1e-9) > 0.097
+    beyond = losses[totals > level + 1e-9]
+    errors = np.hypot(found.parts_se, stats.sem(beyond))
+    assert np.all(abs(found.parts - beyond.mean(axis=0)) < 4 * errors)
+
+
+def test_a_quantile_beside_a_flat_tail():
+    """The total is near 0, 100 or 200, so between these its tail is flat."""
+    rare = make_law(Placed(Steps([0, 100], [0.99, 0.01])), "steps")
+    risks = tb.Portfolio([rare, rare, stats.uniform()])
+    for p, truth in [(0.0205, 1 - 0.0006 / 0.9801), (0.0195, 100 + 0.0004 / 0.0198), (5e-5, 200.5)]:
+        found = risks.value_at_risk(1 - p, rng=6)
+        assert abs(found.value - truth) < 4 * found.value_se < 0.01

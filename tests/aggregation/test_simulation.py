@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from exact_portfolios import cases, exponential_sum
+from exact_portfolios import cases, exponential_sum, lagged, normals, plain
 from scipy import integrate, stats
 from support import reference, row_id
 
@@ -125,3 +125,27 @@ def test_value_at_risk(margins, total, q):
     truth = total.isf(1 - q)
     assert abs(var.value - truth) < 4 * var.value_se
     assert var.value_se * total.pdf(truth) / (1 - q) < 1e-3
+
+
+@pytest.mark.parametrize("method", ["largest", "line"])
+def test_many_unlike_risks_share_one_proposal(method):
+    shapes = np.linspace(0.3, 2, 12)
+    for case in [
+        normals(lagged(12, 0.4), 6),
+        plain([stats.gamma(a) for a in shapes], 45, stats.gamma(shapes.sum()).sf(45)),
+        plain(
+            [stats.levy(0, a * a) for a in shapes], 1e9, stats.levy(0, shapes.sum() ** 2).sf(1e9)
+        ),
+    ]:
+        tail = case.portfolio.tail(case.x, method=method, rtol=5e-3, rng=8)
+        assert abs(score(tail, case.truth)) < 4
+
+
+def test_stacked_tables_are_right_on_average():
+    laws = [stats.lomax(1.5), stats.gamma(0.4), stats.norm(), stats.pareto(3), stats.uniform()]
+    z = np.linspace(0, 7, 100_001)
+    found = tb.Portfolio(laws)._model().losses(np.repeat(z[:, None], 5, axis=1), None)
+    for law, losses in zip(laws[:4], found.T, strict=False):
+        misses = law.logsf(losses) - stats.norm.logsf(z)
+        assert abs(misses).max() < 1e-4
+        assert abs(misses.mean()) < 1e-6

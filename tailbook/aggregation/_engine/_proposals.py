@@ -14,11 +14,13 @@ import numpy as np
 from scipy import ndimage, special
 
 from ..._arguments import Array
-from ._routes import Route
+from ._routes import Line, Route
 
 _BIN = 0.25
 _LEAST_SHARE = 1 / 48
 _ROUNDS = 14
+_FRAMED = 4  # the components that a frame moves
+_TOGETHER = 0.12  # the share of the event that is taken for a rise of all risks
 
 
 class _Component(Protocol):
@@ -86,11 +88,16 @@ class _OneJump:
         e[np.arange(len(e)), column.astype(int)] = edges[0] + _BIN * offset
         return e
 
-    def log_density(self, e: Array) -> Array:
+    def odds(self, e: Array) -> tuple[Array, Array]:
+        """Return the density if each coordinate is the one that jumps, and the log of its unit."""
         bulk = -(((e - self.mean) / self.deviation) ** 2) / 2 - np.log(self.deviation)
         ratios = self.jumps.log_densities(e) - bulk
         top = np.maximum(ratios.max(axis=1), -1e300)
-        return bulk.sum(axis=1) + top + np.log(np.exp(ratios - top[:, None]) @ self.chances)
+        return np.exp(ratios - top[:, None]), bulk.sum(axis=1) + top
+
+    def log_density(self, e: Array) -> Array:
+        odds, log_unit = self.odds(e)
+        return log_unit + np.log(odds @ self.chances)
 
 
 class _Frame(NamedTuple):
@@ -112,7 +119,7 @@ class _Frame(NamedTuple):
 
 
 class Proposal:
-    """A mixture of `fitted` components in their `frame`, and standard normals in `wide` frames.
+    """A mixture of `fitted` components, most in a `frame`, and of standard normals in `wide` ones.
 
     The first uniform of a draw picks the component, and the second the part, if there are several.
     """
@@ -139,7 +146,7 @@ class Proposal:
         for i, component in enumerate(self.fitted):
             rows = np.flatnonzero(picks == i)
             drawn = component.draw(u[rows], spare[rows])
-            e[rows] = self.frame.forward(drawn, part[rows]) if self.frame else drawn
+            e[rows] = self.frame.forward(drawn, part[rows]) if self.frame and i < _FRAMED else drawn
         for i, frame in enumerate(self.wide, len(self.fitted)):
             rows = np.flatnonzero(picks == i)
             e[rows] = frame.forward(special.ndtri(u[rows]), part[rows])
@@ -150,7 +157,8 @@ class Proposal:
         standard, own, log_volume = -np.einsum("ij,ij->i", e, e) / 2, e, 0.0
         if self.frame:
             own, log_volume = self.frame.backward(e, part), np.log(self.frame.scale).sum(1)[part]
-        rows = [component.log_density(own) - log_volume for component in self.fitted]
+        rows = [component.log_density(own) - log_volume for component in self.fitted[:_FRAMED]]
+        rows += [component.log_density(e) for component in self.fitted[_FRAMED:]]
         for frame in self.wide:
             along, scale = frame.along(e, part), frame.scale[part]
             change = (along**2 - ((along - frame.shift[part]) / scale) ** 2) / 2 - np.log(scale)
@@ -242,6 +250,19 @@ class _Fitter:
         if route.parts > 1:
             self.frame = _Frame(axes, np.zeros(axes.shape[:2]), np.ones(axes.shape[:2]))
         self.chances = np.ones(route.parts)
+        # Along a line of unlike risks, it pays to fit each component to the draws that it serves.
+        self.specialise = isinstance(route, Line) and not self.alike
+        self.together: list[_Component] = [_standard(self.dimension)] * (route.parts > 1)
+
+    def gather(self, e: Array, weights: Array, log_values: Array) -> None:
+        """Fit a normal law outside the frames, to the draws that least need their largest risk.
+
+        In those the risks rise together, in much the same way whichever of them is on top.
+        """
+        order = np.argsort(-log_values)
+        chosen = order[: np.searchsorted(np.cumsum(weights[order]), _TOGETHER) + 1]
+        own = _tempered(np.log(weights[chosen]), 4 * self.dimension)[0]
+        self.together = [_fit_normal(e[chosen], own, 0)]
 
     def reframe(self, e: Array, part: np.ndarray, log_weights: Array) -> Array:
         """Move each part's frame towards its own draws, however unlikely the part is."""
@@ -273,8 +294,9 @@ class _Fitter:
         self, normal: _Normal, masses: Array, jump: _OneJump, shares: Array | None
     ) -> Proposal:
         products = [self.histograms(masses, jumps) for jumps in (0.05, 2)]
-        shares = np.ones(4 + len(self.wide)) if shares is None else shares
-        return Proposal([normal, jump, *products], self.frame, self.wide, shares, self.chances)
+        fitted: list[_Component] = [normal, jump, *products, *self.together]
+        shares = np.ones(len(fitted) + len(self.wide)) if shares is None else shares
+        return Proposal(fitted, self.frame, self.wide, shares, self.chances)
 
     def start(self) -> Proposal:
         zeros, rows = np.zeros(self.dimension), (self.dimension, 1)
@@ -298,19 +320,30 @@ class _Fitter:
             self.pooled(masses.reshape(-1, count).astype(float)), 1.0, axis=1
         )
 
-    def refit(self, e: Array, weights: Array, shares: Array | None) -> Proposal:
-        everywhere = np.repeat(weights[:, None], self.dimension, axis=1)
-        at_top = everywhere * (e == e.max(axis=1, keepdims=True))
-        # A little of the standard normal law steadies a coordinate that is nearly always the top.
-        others = everywhere - at_top
-        mass = self.pooled(others.sum(axis=0)) + 0.01
-        mean = self.pooled((others * e).sum(axis=0)) / mass
-        variance = (self.pooled((others * (e - mean) ** 2).sum(axis=0)) + 0.01) / mass
-        tops = 0.9 * self.masses(e, at_top) + 0.1 * self.flat / self.dimension
-        jump = _OneJump(mean, 1.02 * np.sqrt(variance), self.edges, tops)
-        return self.proposal(
-            _fit_normal(e, weights, self.alike), self.masses(e, everywhere), jump, shares
-        )
+    def jump(self, e: Array, weights: Array, passes: int) -> _OneJump:
+        """Take the top coordinate for the jump, and then improve on that by the EM algorithm."""
+        blame = 1.0 * (e == e.max(axis=1, keepdims=True))
+        for left in range(passes, -1, -1):
+            # A little of the standard normal law steadies a coordinate that nearly always jumps.
+            others = weights[:, None] * (1 - blame)
+            mass = self.pooled(others.sum(axis=0)) + 0.01
+            mean = self.pooled((others * e).sum(axis=0)) / mass
+            variance = (self.pooled((others * (e - mean) ** 2).sum(axis=0)) + 0.01) / mass
+            tops = 0.9 * self.masses(e, weights[:, None] * blame) + 0.1 * self.flat / self.dimension
+            jump = _OneJump(mean, 1.02 * np.sqrt(variance), self.edges, tops)
+            if left:
+                blame = jump.odds(e)[0] * jump.chances
+                blame /= np.maximum(blame.sum(axis=1, keepdims=True), 1e-300)
+        return jump
+
+    def refit(self, e: Array, weights: Array, shares: Array | None, densities: Array) -> Proposal:
+        own, passes = np.tile(weights, (3, 1)), 0
+        if self.specialise and shares is not None:
+            own, passes = own * (densities[:3] + 0.25), 3
+            own /= own.sum(axis=1, keepdims=True)
+        masses = self.masses(e, np.broadcast_to(own[2, :, None], e.shape))
+        normal = _fit_normal(e, own[0], self.alike)
+        return self.proposal(normal, masses, self.jump(e, own[1], passes), shares)
 
 
 def _best_shares(shares: Array, densities: Array, weights: Array) -> Array:
@@ -333,7 +366,8 @@ def fit(route: Route, x: float, reach: float, rng: np.random.Generator) -> Propo
         u = rng.random((size, proposal.picks + route.dimension + 1))
         e, part = proposal.draw(u[:, :-1])
         densities, log_weights = proposal.densities(e, part)
-        log_weights += route(e, part, u[:, -1], x).log_value
+        log_value = route(e, part, u[:, -1], x).log_value
+        log_weights += log_value
         if log_weights.max() == -np.inf:
             continue
         weights, flattened = _tempered(log_weights, count / 24)
@@ -344,7 +378,9 @@ def fit(route: Route, x: float, reach: float, rng: np.random.Generator) -> Propo
         # Parts are drawn by their second moments, with a floor that is high while the fit lasts.
         need = np.sqrt(np.bincount(part, weights**2, route.parts) * proposal.chances)
         fitter.chances = need / need.sum() + (0.05 if settled == 2 else 0.5) / route.parts
-        proposal = fitter.refit(fitter.reframe(e, part, log_weights), weights, shares)
+        if fitter.together:
+            fitter.gather(e, weights, log_value)
+        proposal = fitter.refit(fitter.reframe(e, part, log_weights), weights, shares, densities)
         proposal.radius = float(weights @ e[:, -1])
         if settled == 2:
             break
