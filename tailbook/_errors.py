@@ -65,7 +65,9 @@ def warn(message: str) -> None:
     depth = level = 1
     while frame is not None:
         depth += 1
-        if frame.f_code.co_filename.startswith(_PACKAGE):
+        file = frame.f_code.co_filename
+        # numpy's errstate, as a decorator, puts a frame of its own around one of ours.
+        if file.startswith(_PACKAGE) or (level == depth - 1 and file.endswith("_ufunc_config.py")):
             level = depth
         frame = frame.f_back
     warnings.warn(message, TailWarning, stacklevel=level)

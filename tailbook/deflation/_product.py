@@ -10,7 +10,7 @@ from scipy.optimize import elementwise
 from .._arguments import Array, Seed, Values, as_generator, as_points, as_probabilities, unwrap
 from .._errors import ConvergenceError, warn
 from .._results import TailProbability, tail_probability
-from ..laws import DEPTH, Law, Placed, Tabulated, as_law, make_law
+from ..laws import DEPTH, Law, LawLike, Placed, Tabulated, as_law, make_law
 from ..numerics import attainable, quietly
 from ._exact import log_product_tail
 from ._expansions import THEOREMS, Expansion, expansion
@@ -24,7 +24,7 @@ def _coarseness(law: Law) -> float:
     return 0.0 if family.has_density or family.listed else family.tolerance
 
 
-class Product:
+class Product(LawLike):
     r"""The deflated risk :math:`X = RS`, for independent R and S.
 
     The true tail, :math:`\int P(S > x / r) f_R(r)\,dr`, is integrated in logarithms to a relative
@@ -177,10 +177,6 @@ class Product:
     def logsf(self, x: ArrayLike) -> Values:
         """Return the true log P(X > x)."""
         return self.tail(x).log_probability
-
-    def sf(self, x: ArrayLike) -> Values:
-        """Return the true P(X > x). Below about 1e-308 it underflows; use `logsf` there."""
-        return self.tail(x).probability
 
     @quietly
     def isf(self, p: ArrayLike) -> Values:

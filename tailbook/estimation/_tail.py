@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from .._arguments import Array, Seed, Values, as_points, as_probabilities, unwrap
+from .._arguments import Array, Values, as_points, as_probabilities, unwrap
 from .._errors import warn
 from .._results import Interval, Result, result, wald_interval
-from ..laws import Law, Placed, make_law
+from ..laws import Law, LawLike, Placed, make_law
 from ..numerics import log1p_ratio
 from ._records import ProductLimit, Records
 from ._sample import Ranks, count_above
@@ -39,7 +39,7 @@ _SORTED_ON_USE: Any = cached_property(lambda fit: np.sort(fit._unsorted)[::-1])
 
 
 @result
-class TailEstimate(Result):
+class TailEstimate(Result, LawLike):
     """A tail fitted to the k largest of n losses, at one k or along a path.
 
     Above the threshold, which is exceeded with probability k / n, the methods use the fitted
@@ -123,10 +123,6 @@ class TailEstimate(Result):
             tail = np.where(points == np.inf, -np.inf, tail)
             return self._splice(points >= self.threshold, tail, body)
 
-    def sf(self, x: ArrayLike) -> Values:
-        """Return the tail probability P(X > x)."""
-        return unwrap(np.exp(self.logsf(x)))
-
     def isf(self, p: ArrayLike) -> Values:
         """Return the loss that is exceeded with probability p."""
         p = self._along_path(as_probabilities(p, "p"))
@@ -140,7 +136,7 @@ class TailEstimate(Result):
 
     def quantile(self, q: ArrayLike) -> Values:
         """Return the quantile, or value at risk, at level q: the same as ``isf(1 - q)``."""
-        return self.isf(1 - as_probabilities(q, "q"))
+        return self.ppf(q)
 
     def _as_law(self) -> Law:
         raise TypeError(
@@ -234,11 +230,3 @@ class ParetoEstimate(IndexEstimate):
         above = Law(stats.genpareto(self.gamma, self.threshold, self.scale))
         name = f"the {self.method} fit above {self.threshold:g}"
         return make_law(Placed(Spliced(levels, steps, above)), name)
-
-    def support(self) -> tuple[float, float]:
-        """Return the least loss and the upper endpoint of the fitted tail."""
-        return self._as_law().support()
-
-    def rvs(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Array:
-        """Draw from the observed losses up to the threshold, and from the fitted tail above it."""
-        return self._as_law().rvs(size, rng=rng)

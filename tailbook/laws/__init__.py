@@ -38,6 +38,7 @@ from ._family import Family as Family
 from ._law import as_law as as_law
 from ._law import is_law as is_law
 from ._law import make_law as make_law
+from ._like import LawLike as LawLike
 from ._scipy import Placed as Placed
 from ._table import DEPTH as DEPTH
 from ._table import Tabulated as Tabulated

@@ -2,7 +2,7 @@
 
 Every routine passes its laws through `as_law`, and then deals with a `Law` alone. scipy's laws are
 recognised there. Anything else is a law if it has a method ``_as_law() -> Law``, as fits, products
-and compound sums do. Such a method wraps a `Family`, which holds the formulas.
+and compound sums do; see `LawLike`. Such a method wraps a `Family`, which holds the formulas.
 """
 
 import copy

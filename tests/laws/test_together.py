@@ -190,3 +190,38 @@ def test_a_chain_of_laws_pickles(case):
     law = Law(tb.Product(case[0], stats.beta(8, 1)))
     level = law.isf(0.01)
     assert pickle.loads(pickle.dumps(law)).sf(level) == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: tb.laws.lomax(3),
+        lambda: tb.hill(stats.pareto(2).ppf(np.arange(0.5, 999) / 999), k=200),
+        lambda: tb.Product(stats.gamma(3), stats.beta(1, 2)),
+        lambda: tb.Compound(stats.poisson(3), stats.expon()),
+    ],
+    ids=["catalogue", "fit", "product", "compound"],
+)
+def test_every_law_has_the_same_methods(make):
+    law, q = make(), np.array([[0.9, 0.99]])
+    x = law.ppf(q)
+    assert law.isf(1 - q) == pytest.approx(x)
+    assert (law.cdf(x), law.sf(x)) == (pytest.approx(q), pytest.approx(1 - q))
+    assert law.logsf(x) == pytest.approx(np.log1p(-q))
+    draws = law.rvs((40, 100), rng=0)
+    assert law.support()[0] <= draws.min()
+    assert np.mean(draws > x[0, 0]) == pytest.approx(0.1, abs=0.015)
+
+
+def test_a_scale_mixture_of_positive_signs_can_be_priced():
+    share = stats.beta(2, 3)
+    mean = share.expect(lambda s: 0.6 * s + 0.8 * np.sqrt(1 - s * s)) / 2
+    mixture = tb.ScaleMixture(stats.lomax(3), share, weight=0.6)
+    assert tb.premium(mixture, NET).value == pytest.approx(mean, rel=1e-7)
+
+
+def test_a_warning_points_at_the_callers_line_through_numpys_decorator():
+    pair = tb.Portfolio([stats.lomax(3)] * 2, tb.StudentCopula(0.5, df=4))
+    with pytest.warns(tb.TailWarning) as caught:
+        tb.aggregation.single_jump(pair, 5)
+    assert caught[0].filename == __file__
