@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Array
+from ._sample import as_finite
 
 _MICROSECONDS = "datetime64[us]"
 
@@ -74,10 +75,5 @@ def as_times(values: Any, name: str) -> Array:
         year = times.astype("datetime64[Y]")
         first, following = year.astype(_MICROSECONDS), (year + 1).astype(_MICROSECONDS)
         return np.asarray(1970 + year.astype(float) + (times - first) / (following - first))
-    bad = ~np.isfinite(raw)
-    if bad.any():
-        raise ValueError(
-            f"{name} has {bad.sum()} NaN, missing or infinite value(s), the first at position "
-            f"{bad.argmax()}; fill them in, or drop those rows."
-        )
-    return raw.astype(float)
+    numbers = as_finite(raw.astype(float).ravel(), name, "Fill them in, or drop those rows.")
+    return numbers.reshape(raw.shape)

@@ -19,7 +19,7 @@ from .._errors import ConvergenceError, silenced, warn, warns_once
 from .._results import Interval, Result, result, wald_interval
 from . import _health as health
 from . import _likelihood as ml
-from ._gpd_search import ExactLikelihood, maximise
+from ._gpd_search import ExactLikelihood, exact_covariance, maximise
 from ._interval_likelihood import IntervalLikelihood
 from ._peaks import Peaks
 from ._records import Records, as_records
@@ -130,7 +130,7 @@ class GPDFit(ParetoEstimate):
             # The number of clusters is random too: each observation is a trial for a peak.
             p, trials = p * self.n / self._observations, trials * self._observations / self.n
         excess = float(gpd_quantile(hazard, self.gamma))
-        gradient = ml.quantile_gradient(hazard, self.gamma)
+        gradient = ml.quantile_gradient(hazard, self.gamma)[1:]
         from_rate = np.exp(2 * self.gamma * hazard) * (1 / exceedances - 1 / trials)
         error = float(np.sqrt(gradient @ self._covariance @ gradient + from_rate))
         if method == "wald":
@@ -315,7 +315,7 @@ def fit_gpd(
         unit = float(losses[0] - threshold)
         d = (losses[:count] - threshold) / unit
         gamma, scale = maximise(d)
-        covariance = ml.covariance(d / scale, gamma)
+        covariance = exact_covariance(d / scale, gamma)
         log_likelihood = -count * float(np.log(scale * unit) + gamma + 1)
         incomplete: dict[str, Any] = {}
     else:
@@ -330,9 +330,9 @@ def fit_gpd(
         n=losses.size,
         threshold=threshold,
         gamma=gamma,
-        gamma_se=float(np.sqrt(covariance[2, 2])),
+        gamma_se=float(np.sqrt(covariance[1, 1])),
         scale=scale * unit,
-        scale_se=scale * unit * float(np.sqrt(covariance[1, 1])),
+        scale_se=scale * unit * float(np.sqrt(covariance[0, 0])),
         log_likelihood=log_likelihood,
         per_year=per_year,
         _losses=losses,

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from .._arguments import Array, Values
 from .._errors import ConvergenceError
 from .._results import normal_radius
-from ..numerics import first_crossing, local_minimum, root_of_increasing
+from ..numerics import first_crossing, local_minimum, log1p_ratio, root_of_increasing
 from . import _likelihood as ml
 
 
@@ -33,15 +33,41 @@ def _slope(d: Array, bend: Values) -> Values:
 
 
 def maximise(d: Array) -> tuple[float, float]:
-    """Return gamma and the scale for excesses d whose largest is 1."""
+    """Return gamma and the scale for excesses d whose largest is 1.
 
-    def solve(bend: float) -> tuple[float, float]:
-        scale = ml.straighten(d, bend).mean()
-        return excess_cost(scale, bend, scale), scale * np.expm1(bend)
+    They are those of the highest local maximum of the likelihood that has gamma > -1.
+    """
+    for grid in ml.BENDS:
+        slopes = np.concatenate([_slope(d, batch) for batch in ml.batches(grid, d.size)])
+        maxima = []
+        for i in np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0)):
+            bend = optimize.brentq(lambda bend: _slope(d, bend), *grid[i : i + 2], xtol=1e-13)
+            scale = float(ml.straighten(d, bend).mean())
+            if (gamma := scale * float(np.expm1(bend))) > -1:
+                maxima.append((excess_cost(scale, bend, scale), gamma, scale))
+        if maxima:
+            return min(maxima)[1:]
+    raise ml.no_maximum("GPD", d.size)
 
-    bend = ml.best_bend(lambda bend: _slope(d, bend), solve, d.size, "GPD")
-    scale = float(ml.straighten(d, bend).mean())
-    return scale * float(np.expm1(bend)), scale
+
+def exact_covariance(z: Array, gamma: float) -> Array:
+    """Return the inverse observed information for (scale, gamma), in units of the scale.
+
+    z holds the standardised excesses.
+    """
+    ml.check_regular(gamma)
+    # Each value costs log(scale) + (1 + gamma) t, where t = log(1 + gamma z) / gamma.
+    t_g, t_gg = (np.sum(z ** (i + 1) * log1p_ratio(gamma * z, i)) for i in (1, 2))
+    share = z / (1 + gamma * z)
+    mixed = (1 + gamma) * share @ share - share.sum()
+    by_scale = (1 + gamma) * share @ (1 + 1 / (1 + gamma * z)) - z.size
+    information = np.array([[by_scale, mixed], [mixed, (1 + gamma) * t_gg + 2 * t_g]])
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
+        raise ConvergenceError(
+            "the fit did not converge: the likelihood is flat at its maximum, so the data do "
+            "not determine the parameters; use more data, and pass resolution= if they are rounded."
+        )
+    return np.linalg.inv(information)
 
 
 @np.errstate(all="ignore")

@@ -85,7 +85,7 @@ class IntervalLikelihood:
         return np.array([_SCAN, np.log(exposure / (weights @ ~open_ended))])
 
     def maximise(self) -> tuple[float, float, Array]:
-        """Return gamma, the scale, and the covariance as `_likelihood.covariance` does.
+        """Return gamma, the scale, and the covariance as `exact_covariance` does.
 
         The data must be in units in which the highest lower end is 1.
         """
@@ -97,7 +97,7 @@ class IntervalLikelihood:
             # A likelihood that only flattens out, or rises up to gamma = -1, has no maximum.
             if end.is_minimum(1e-3):
                 gamma, scale = map(float, _parameters(*end.x))
-                jacobian = np.array([[0, 0], [0, 1], [gamma + scale, gamma]])
+                jacobian = np.array([[0, 1], [gamma + scale, gamma]])
                 ml.check_regular(gamma)
                 return gamma, scale, jacobian @ np.linalg.inv(end.hessian) @ jacobian.T
         raise ml.no_maximum("GPD", int(self.counts.sum()))

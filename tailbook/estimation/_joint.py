@@ -11,7 +11,7 @@ from .._errors import warn
 from .._results import Interval, Result, normal_radius, result
 from ._likelihood import LEAST_SIZE
 from ._peaks import refuse_peaks
-from ._series import as_finite
+from ._sample import as_finite
 
 # A product such as n (1 - q) may miss the whole number that it stands for by this share of n.
 _ROUNDING = 1e-14

@@ -9,10 +9,11 @@ That line is measured by the bend w = log(1 + theta), which is real exactly wher
 lies inside the support. The likelihood is unbounded for gamma < -1, so searches stay above that.
 """
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .._arguments import Array, Values, as_level, as_number, check_choice
 from .._errors import ConvergenceError, warn
@@ -40,27 +41,6 @@ def batches(bends: Array, size: int) -> list[Array]:
     return np.array_split(bends, min(bends.size, 1 + size * bends.size // _BATCH_VALUES))
 
 
-def best_bend(
-    slope: Callable[[Values], Values],
-    solve: Callable[[float], tuple[float, float]],
-    size: int,
-    model: str,
-) -> float:
-    """Return the bend at the highest local maximum of the likelihood that has gamma > -1.
-
-    `slope` is the derivative in theta of the negative profile log-likelihood, for one bend or
-    many. `solve` returns that negative log-likelihood and gamma.
-    """
-    for grid in BENDS:
-        slopes = np.concatenate([slope(batch) for batch in batches(grid, size)])
-        turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
-        bends = [optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-13) for i in turns]
-        maxima = [(cost, bend) for bend in bends for cost, gamma in [solve(bend)] if gamma > -1]
-        if maxima:
-            return float(min(maxima)[1])
-    raise no_maximum(model, size)
-
-
 def no_maximum(model: str, size: int) -> ConvergenceError:
     """Return the error of a fit that found no maximum, with what to try."""
     cures = {
@@ -84,28 +64,6 @@ def check_regular(gamma: float) -> None:
             f"gamma={gamma:.3g} is at or below -0.5, where maximum likelihood is not "
             "asymptotically normal; standard errors and intervals are only a rough guide."
         )
-
-
-def covariance(z: Array, gamma: float) -> Array:
-    """Return the GPD's inverse observed information for (loc, scale, gamma), in units of the scale.
-
-    z holds the standardised excesses. The location is not estimated: its row is zero.
-    """
-    check_regular(gamma)
-    # Each value costs log(scale) + (1 + gamma) t, where t = log(1 + gamma z) / gamma.
-    t_g, t_gg = (np.sum(z ** (i + 1) * log1p_ratio(gamma * z, i)) for i in (1, 2))
-    share = z / (1 + gamma * z)
-    mixed = (1 + gamma) * share @ share - share.sum()
-    by_scale = (1 + gamma) * share @ (1 + 1 / (1 + gamma * z)) - z.size
-    information = np.array([[by_scale, mixed], [mixed, (1 + gamma) * t_gg + 2 * t_g]])
-    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
-        raise ConvergenceError(
-            "the fit did not converge: the likelihood is flat at its maximum, so the data do "
-            "not determine the parameters; use more data, and pass resolution= if they are rounded."
-        )
-    inverse = np.zeros((3, 3))
-    inverse[1:, 1:] = np.linalg.inv(information)
-    return inverse
 
 
 def quantile_gradient(hazard: float, gamma: float) -> Array:
@@ -155,6 +113,7 @@ def profile_interval(
     The search runs from `centre` in a coordinate that `to_units` maps to the quantity, by default
     gamma itself. A side that stays within the bound up to its limit is `floor` or infinity.
     """
+    cost = functools.cache(cost)  # the ends of each bracket, and each root, are met twice
     ceiling = cost(centre) + normal_radius(level) ** 2 / 2
     low, high = (
         first_crossing(lambda c: cost(c) - ceiling, centre, way * step, limit, xtol=1e-9 * step)

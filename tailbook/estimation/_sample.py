@@ -36,6 +36,20 @@ def as_floats(x: ArrayLike) -> Array:
     return values
 
 
+def as_finite(x: ArrayLike, name: str, cure: str) -> Array:
+    """Return a sample in its own order, unless it is empty or has values that are not finite."""
+    values = as_floats(x)
+    if values.size == 0:
+        raise ValueError(f"{name} is empty; pass at least a few values.")
+    bad = np.flatnonzero(~np.isfinite(values))
+    if bad.size:
+        raise ValueError(
+            f"{name} has {bad.size} missing, NaN or infinite value(s), the first at position "
+            f"{bad[0]}. {cure}"
+        )
+    return values
+
+
 def descending(x: ArrayLike) -> Array:
     """Check a sample and return a copy of it, largest value first."""
     values = as_floats(x)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Array
 from .._errors import warn
-from ._sample import as_floats
+from ._sample import as_finite
 
 # A market that is shut for up to this many days has had a weekend or a holiday, not a gap.
 _LONGEST_CLOSURE = 7.5
@@ -24,20 +24,6 @@ class Series:
     index: Any
     clock: NDArray[np.int64]
     per_year: float | None = None
-
-
-def as_finite(x: ArrayLike, name: str, cure: str) -> Array:
-    """Return a sample in its own order, unless it is empty or has values that are not finite."""
-    values = as_floats(x)
-    if values.size == 0:
-        raise ValueError(f"{name} is empty; pass at least a few values.")
-    bad = np.flatnonzero(~np.isfinite(values))
-    if bad.size:
-        raise ValueError(
-            f"{name} has {bad.size} NaN or infinite value(s), the first at position {bad[0]}. "
-            + cure
-        )
-    return values
 
 
 def as_series(x: ArrayLike) -> Series:
