@@ -57,8 +57,9 @@ class Result:
     ) -> list[list[str]]:
         rows = [[type(self).__name__, "value", "standard error"]]
         for name in (field.name for field in fields(self)):
-            value = getattr(self, name)
-            if not name.startswith("_") and not name.endswith("_se") and value is not None:
+            if name.startswith("_") or name.endswith("_se"):
+                continue  # without reading it: a private field may be computed on first use
+            if (value := getattr(self, name)) is not None:
                 shown = _text(value, error if name.endswith("_error") else number)
                 rows.append([name, shown, _text(getattr(self, f"{name}_se", ""), error)])
         return rows if any(row[2] for row in rows[1:]) else [row[:2] for row in rows]

@@ -130,7 +130,8 @@ def decluster(x: ArrayLike, *, threshold: float, run: int) -> Peaks:
         The whole series, in order of time. A Series with dates is sorted by them. They must be
         distinct and evenly spaced, apart from gaps. A missing value counts towards the run that
         ends a cluster, but not towards the length of the record. In a series of trading days,
-        weekends and closures of up to a week are no gaps.
+        weekends and closures of up to a week are no gaps. Nor are the hours at which no day has a
+        reading.
     threshold : float
         Exceedances are the values strictly above it.
     run : int

@@ -12,6 +12,7 @@ from . import _likelihood as ml
 from ._dates import as_times
 from ._gev_fit import GEVFit
 from ._gev_search import Held, MaximaLikelihood
+from ._peaks import refuse_peaks
 from ._records import Records, as_records
 from ._sample import as_floats, descending
 
@@ -73,6 +74,7 @@ def fit_gev(
     >>> round(2 * (fit.log_likelihood - tb.fit_gev(heat).log_likelihood), 2)
     7.83
     """
+    refuse_peaks(maxima, "fit_gev", "the maxima of blocks, as from block_maxima")
     values = as_floats(maxima)
     losses = descending(values)
     if losses.size < ml.LEAST_SIZE:

@@ -350,11 +350,16 @@ def _notice_selection(losses: Array, threshold: float, per_year: float) -> None:
     """Warn if the losses look like peaks that no longer know the length of their series."""
     count, daily = count_above(losses, threshold), 240 <= per_year <= 366
     if losses.size < per_year and (count == losses.size or (daily and count > losses.size / 4)):
-        warn(
-            f"{count} of the {losses.size} values exceed the threshold, and per_year={per_year:g} "
-            "makes them less than a year's worth. If they were picked from a longer series, pass "
-            "that series, or the result of decluster as it is, or let per_year count these values."
-        )
+        meaning = "makes them less than a year's worth"
+    elif count == losses.size and 365 <= per_year <= 366:
+        meaning = "says that it is exceeded every day"
+    else:
+        return
+    warn(
+        f"{count} of the {losses.size} values exceed the threshold, and per_year={per_year:g} "
+        f"{meaning}. If they were picked from a longer series, pass that series, or the result of "
+        "decluster as it is, or let per_year count these values."
+    )
 
 
 def _count_exceedances(losses: Array, threshold: float) -> int:

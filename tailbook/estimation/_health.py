@@ -83,9 +83,11 @@ def _piles(losses: Array, k: int) -> dict[float, int]:
         # Observers favour round numbers, so among rounded values a pile must be well marked.
         marked = counts[i] > (4 if i else 2) * around.max()
         unlikely = special.pdtrc(counts[i] - 1, around.mean()) < 1e-5
-        # Where values hardly ever tie, a few are evidence enough: three at the very top.
+        # Where values hardly ever tie, a few are evidence enough.
         alone = np.mean(counts[max(i - 15, 0) : i + 16] == 1) > 0.85 and counts[i] > 3
-        if (marked and unlikely) or alone or (i == 0 and counts[1:6].max() == 1):
+        # Ties thin out towards the very top, so there fewer still will do.
+        on_top = i == 0 and (counts[1:6].max() == 1 or counts[0] > max(4, 2 * counts[1:11].max()))
+        if (marked and unlikely) or alone or on_top:
             found[float(values[i])] = int(counts[i])
     return found
 
@@ -131,8 +133,8 @@ def notice_faults(
         tied = f"the {piles[losses[0]]} largest values are tied at {losses[0]:g}"
         found = f"{tied}, as happens at a policy limit"
     else:
-        listed = ", ".join(f"{count} at {value:g}" for value, count in list(piles.items())[:5])
-        found = f"values pile up ({listed}), as happens at policy limits"
+        listed = [f"{count} values at {value:g}" for value, count in piles.items()]
+        found = f"the data pile up ({', '.join(listed[:5])}), as happens at policy limits"
     warn(
         f"{found}. They are kept as exact, so the tail will look lighter than that of the uncapped "
         "losses. Mark the capped ones with censored= in fit_gpd or hill."

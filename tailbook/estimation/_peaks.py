@@ -109,7 +109,7 @@ def _restore(values: Array, attributes: dict[str, Any]) -> Peaks:
     return peaks
 
 
-def refuse_peaks(x: object, call: str) -> None:
-    """Refuse peaks where the values between them matter."""
+def refuse_peaks(x: object, call: str, needs: str = "the whole series") -> None:
+    """Refuse peaks in a call that would take them for something else."""
     if isinstance(x, Peaks):
-        raise TypeError(f"{call} needs the whole series, not the peaks that decluster returns.")
+        raise TypeError(f"{call} needs {needs}, not the peaks that decluster returns.")

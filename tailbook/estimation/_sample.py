@@ -44,7 +44,7 @@ def as_finite(x: ArrayLike, name: str, cure: str) -> Array:
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
         raise ValueError(
-            f"{name} has {bad.size} missing, NaN or infinite value(s), the first at position "
+            f"{name} has {bad.size} NaN (missing) or infinite value(s), the first at position "
             f"{bad[0]}. {cure}"
         )
     return values

@@ -14,6 +14,7 @@ from ._sample import as_finite
 _LONGEST_CLOSURE = 7.5
 # Gaps after this share of the values raise the extremal index by at most about as much.
 _MANY_GAPS = 0.05
+_WRITTEN_DATE = r"\d+[-/. ]\w+[-/. ]\d+|\w+ \d+, \d{4}|\d{4}-\d\d$"
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,24 @@ def _as_dates(labels: Any) -> Any:
     """Return an index as a DatetimeIndex, or None if it does not hold dates."""
     import pandas as pd
 
+    if labels.nlevels > 1:
+        if any(_as_dates(level) is not None for level in labels.levels):
+            raise ValueError(
+                f"the index has {labels.nlevels} levels; keep the dates alone, with x.droplevel()."
+            )
+        return None
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = pd.Index(np.asarray(labels))
     kind = labels.inferred_type
+    if kind == "timedelta64" and not labels.is_monotonic_increasing:
+        raise ValueError("the durations in the index are out of order; pass x.sort_index().")
     if isinstance(labels, pd.DatetimeIndex):
         return labels
     if isinstance(labels, pd.PeriodIndex):
         return labels.to_timestamp()
     if kind in ("date", "datetime"):
         return pd.to_datetime(labels, utc=getattr(labels[0], "tzinfo", None) is not None)
-    if kind == "string" and labels[:1].str.match(r"\d+[-/.]\w+[-/.]\d+").any():
+    if kind == "string" and labels[:1].str.match(_WRITTEN_DATE).any():
         raise ValueError(
             f"the index holds dates as text, such as {labels[0]!r}; convert them with "
             "x.index = pandas.to_datetime(x.index)."
@@ -77,7 +88,11 @@ def _calendar(dates: Any) -> tuple[NDArray[np.int64], float]:
     open_days = np.count_nonzero(weekdays > weekdays.max() / 4)
     if step < 1.1 and days.sum() >= 7 and open_days in (5, 6):
         steps = np.where(days < _LONGEST_CLOSURE, steps.clip(max=1), np.rint(steps * open_days / 7))
+    elif step < 1 and days.sum() >= 7 and dates.hour.nunique() < min(24, round(1 / step)):
+        steps = np.where(days < 1, steps.clip(max=1), steps)  # no day has readings at some hours
     gaps = np.count_nonzero(steps > 1)
+    # A stretch of sparser readings holds few of the values, but may hold much of the time.
+    sparse = np.minimum(days[1:], days[:-1])[(steps[1:] > 1) & (steps[:-1] > 1)]
     cure = (
         "If nothing happened on the absent dates, fill them in, as with "
         'x.resample("D").max().fillna(0). To take the values as consecutive, pass '
@@ -89,6 +104,12 @@ def _calendar(dates: Any) -> tuple[NDArray[np.int64], float]:
         warn(
             f"the dates have {gaps} gaps among {dates.size} values. So many hide parts of "
             f"clusters, which then look smaller and more frequent than they are. {cure}"
+        )
+    elif sparse.size > 10 and sparse.sum() > _MANY_GAPS * days.sum():
+        warn(
+            f"for {sparse.sum() / days.sum():.0%} of the time the values lie further apart than "
+            "elsewhere. That time counts as missing, so clusters look more frequent than they are. "
+            'Bring the series to one step, as with x.resample("D").max().dropna().'
         )
     per_year = 365.25 / days[steps == 1].mean() * (_in_season(dates, step) if gaps else 1)
     return np.append(0, np.cumsum(steps)).astype(np.int64), float(per_year)

@@ -81,6 +81,7 @@ def test_sorted_values_are_noticed():
         lambda x: x.tz_localize("Etc/GMT-9").tz_convert("UTC"),
         lambda x: x.set_axis(x.index.date)[::-1],
         lambda x: x.to_period("D"),
+        lambda x: x.set_axis(pd.CategoricalIndex(x.index))[::-1],
         lambda x: x.to_frame(),
     ],
 )
@@ -136,6 +137,21 @@ def test_other_steps(freq, per_year):
     assert tb.fit_gpd(peaks, threshold=15).per_year == pytest.approx(per_year, rel=1e-3)
 
 
+@pytest.mark.parametrize("hours", [[9, 15], range(7, 19), range(1, 24)])
+def test_hours_without_readings_do_not_count_towards_a_year(hours):
+    times = pd.date_range("2001", "2003", freq="h", inclusive="left")
+    times = times[times.hour.isin(hours)]
+    peaks = tb.decluster(RAIN[: times.size].set_axis(times), threshold=15, run=2)
+    fit = tb.fit_gpd(peaks, threshold=15)
+    assert fit.clusters_per_year == pytest.approx(len(peaks) / 2, rel=3e-3)
+
+
+def test_a_gauge_that_went_from_daily_to_hourly_readings():
+    times = DAYS[:365].append(pd.date_range("1915", periods=RAIN.size - 365, freq="h"))
+    with pytest.warns(tb.TailWarning, match="for 34% of the time"):
+        tb.decluster(RAIN.set_axis(times), threshold=30, run=3)
+
+
 def test_a_few_gaps_pass_and_many_are_noticed():
     heat = tb.datasets.load("clemson").dropna()
     fit = tb.fit_gpd(tb.decluster(heat, threshold=97, run=3), threshold=97, resolution=1)
@@ -153,6 +169,11 @@ def test_a_few_gaps_pass_and_many_are_noticed():
         (pd.concat([DATED["rain"], DATED["rain"][5:6]]), "1914-01-06.* is repeated"),
         (RAIN.set_axis(DAYS.where(RAIN.index != 7)), "NaT"),
         (RAIN.set_axis(DAYS.astype(str)), "to_datetime"),
+        (RAIN.set_axis(DAYS.strftime("%d %b %Y")), "to_datetime"),
+        (RAIN.set_axis(DAYS.strftime("%B %d, %Y")), "to_datetime"),
+        (RAIN.set_axis(DAYS.strftime("%Y-%m")), "to_datetime"),
+        (pd.concat({"gauge": DATED["rain"]}), "droplevel"),
+        (RAIN.set_axis(DAYS - DAYS[0])[::-1], "sort_index"),
         (DATED["rain"][lambda x: x > 12], "not evenly spaced"),
         (RAIN / 10, "too few exceedances"),
         (RAIN + 31, "every value exceeds"),
@@ -286,6 +307,17 @@ def test_peaks_that_have_forgotten_their_series():
     assert century(list(PEAKS), per_year=141 / YEARS) == pytest.approx(
         century(PEAKS, per_year=365.25)
     )
+
+
+def test_more_forgotten_peaks_than_a_year_has_days():
+    peaks = list(tb.decluster(RAIN, threshold=15, run=3))
+    with pytest.warns(tb.TailWarning, match="exceeded every day"):
+        tb.fit_gpd(peaks, threshold=15, per_year=365.25)
+
+
+def test_peaks_are_no_block_maxima():
+    with pytest.raises(TypeError, match="block_maxima"):
+        tb.fit_gev(PEAKS)
 
 
 def test_a_period_without_a_cluster():

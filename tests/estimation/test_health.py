@@ -63,7 +63,13 @@ def test_rounding(call, x, options):
 )
 def test_several_limits(call, options):
     message = said(call, LIMITED, **options)
-    assert all(part in message for part in ["at 250000", "at 100000", "censored="])
+    assert all(part in message for part in ["values at 250000", "values at 100000", "censored="])
+
+
+@pytest.mark.parametrize("cap", [55, 60])
+def test_a_cap_on_values_that_often_tie(cap):
+    x = tb.datasets.load("rain").clip(upper=cap)
+    assert f"largest values are tied at {cap}," in said(tb.fit_gpd, x, threshold=30)
 
 
 def test_limits_below_the_threshold_matter_too():

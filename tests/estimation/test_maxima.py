@@ -3,6 +3,7 @@
 import datetime
 import pickle
 
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
@@ -118,6 +119,25 @@ def test_limits_of_a_return_level_lie_on_the_likelihood_contour(heat, options, y
 
         drop = least(constrained, start) + fit.log_likelihood
         assert drop == pytest.approx(DROP, abs=1e-5)
+
+
+def test_the_curvature_for_rounded_maxima_with_a_very_heavy_tail():
+    x = np.round(stats.genextreme(-4, 10, 2).rvs(100, random_state=0), 1)
+    fit = tb.fit_gev(x, resolution=0.1)
+
+    def exact(gamma, loc, scale):
+        def cdf(edge):
+            base = 1 + gamma * (edge - loc) / scale
+            return mpmath.exp(-(base ** (-1 / gamma))) if base > 0 else 0
+
+        cells = map(mpmath.mpf, x)
+        return -sum(mpmath.log(cdf(middle + 0.05) - cdf(middle - 0.05)) for middle in cells)
+
+    with mpmath.workdps(30):
+        axes, best = np.eye(3, dtype=int), (fit.gamma, fit.loc, fit.scale)
+        hessian = [[float(mpmath.diff(exact, best, (a + b).tolist())) for a in axes] for b in axes]
+    errors = np.sqrt(np.linalg.inv(hessian).diagonal())
+    assert [fit.gamma_se, fit.loc_se, fit.scale_se] == pytest.approx(errors, rel=2e-3)
 
 
 def test_wald_and_profile_agree_in_a_long_record(rng):

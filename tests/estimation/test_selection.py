@@ -118,3 +118,8 @@ def test_the_body_is_that_of_the_sample_as_it_was(travel):
 def test_errors_speak_of_the_whole_sample(x, k, message):
     with pytest.raises(ValueError, match=message):
         tb.moment(x, k=k)
+
+
+def test_printing_a_fit_sorts_nothing(sorts):
+    assert str(N) in repr(tb.hill(LOMAX, k=K))
+    assert max(sorts) < N / 4
