@@ -104,12 +104,14 @@ class MaximaLikelihood:
     @quietly
     def profile(self, best: Point, held: Held) -> float:
         """Return the least cost near the best point, given what is held."""
-        least = NO_FIT
+        # A tail that ends cannot serve a level far above the data, and a walk from one is long.
+        far = held.level is not None and held.level > self.values.max() + np.ptp(self.values)
+        least, enough = NO_FIT, self.counts.sum() > _FEW
         for gamma in (best.gamma, 0.0, -0.9) if held.gamma is None else (held.gamma,):
             cost, chart, end = self._walk(best._replace(gamma=gamma), held, probe=True)
             if cost < least and chart.point(end.x).gamma < gamma + _RUNAWAY:
                 least = cost
-            if least < NO_FIT and self.counts.sum() > _FEW:
+            if least < NO_FIT and (enough or (far and gamma == 0)):
                 break
         return least
 
