@@ -102,7 +102,7 @@ def _afresh(book: tuple[Any, ...], call: str, argument: float, rng: np.random.Ge
 def unequal_risks() -> Iterator[Row]:
     rng = np.random.default_rng(1)
     for name, (margins, copula, weights, even) in _books().items():
-        books = [(margins, copula, weights), ([stats.lognorm(1)] * SIZE, even)]
+        books: list[Any] = [(margins, copula, weights), ([stats.lognorm(1)] * SIZE, even)]
         for task, p in [("tail at 1e-3", 1e-3), ("tail at 1e-10", 1e-10), ("allocation", None)]:
             works = [
                 partial(_afresh, book, "tail", tb.Portfolio(*book).isf(p, rtol=0.05, rng=0), rng)

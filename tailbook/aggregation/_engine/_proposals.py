@@ -288,7 +288,7 @@ class _Fitter:
         logs = np.log((1 - share) * masses + share * self.flat)
         # Steps of a whole bin, multiplied over many coordinates, would make the weights noisy.
         fine = np.exp(ndimage.zoom(logs, (1, 4), order=1, mode="nearest", grid_mode=True))
-        return _Histograms(np.linspace(*self.edges[[0, -1]], fine.shape[1] + 1), fine)
+        return _Histograms(np.linspace(self.edges[0], self.edges[-1], fine.shape[1] + 1), fine)
 
     def proposal(
         self, normal: _Normal, masses: Array, jump: _OneJump, shares: Array | None
