@@ -7,15 +7,16 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Array, Seed, Values, as_generator, as_points
 from .._results import TailProbability, tail_probability
-from ..laws import Law, Placed, as_law, make_law
+from ..laws import Law, LawLike, Placed, make_law
 from ..numerics import quietly
 from ._count import as_claim_count
+from ._discrete import as_severity
 from ._total import Total
 
 _LOSSES_AT_ONCE = 2**20
 
 
-class Compound:
+class Compound(LawLike):
     r"""The total :math:`S = X_1 + \dots + X_N` of a random number of independent losses.
 
     The tail is found from :math:`E z^S = P_N(E z^X)` by a tilted Fourier transform, on grids that
@@ -34,6 +35,8 @@ class Compound:
         unless it has ``loc=-1``.
     severity : law
         The law of one loss, with no negative values. It may be a fit, and its mean may be infinite.
+        A discrete scipy law must lie on 32,768 whole numbers, or have a power tail beyond them,
+        or be a list made by ``rv_discrete(values=...)``.
 
     References
     ----------
@@ -50,12 +53,7 @@ class Compound:
 
     def __init__(self, count: Any, severity: Any) -> None:
         self._given, self._count = count, as_claim_count(count)
-        self._severity = as_law(severity, "the severity")
-        if self._severity.support()[0] < 0:
-            raise ValueError(
-                f"the severity {self._severity} takes negative values; pass a non-negative law, "
-                "such as tailbook.laws.Law(severity).above(0)."
-            )
+        self._severity = as_severity(severity)
         self._law = make_law(Placed(Total(self._count, self._severity)), repr(self))
 
     @property
@@ -74,10 +72,6 @@ class Compound:
     def _as_law(self) -> Law:
         return self._law
 
-    def support(self) -> tuple[float, float]:
-        """Return the lower and upper endpoints."""
-        return self._law.support()
-
     @quietly
     def tail(self, x: ArrayLike) -> TailProbability:
         """Return P(S > x), with an estimate of its error from a grid half as fine."""
@@ -87,24 +81,12 @@ class Compound:
             value, np.where(doubt > -np.inf, np.exp(doubt - value), 0), "transform"
         )
 
-    def logsf(self, x: ArrayLike) -> Values:
-        """Return log P(S > x)."""
-        return self._law.logsf(x)
-
-    def sf(self, x: ArrayLike) -> Values:
-        """Return P(S > x). At 0 this is the probability of any loss at all."""
-        return self._law.sf(x)
-
     def cdf(self, x: ArrayLike) -> Values:
-        """Return P(S <= x)."""
+        """Return P(S <= x), with a warning if this lower tail is not accurate."""
         return self._law.cdf(x)
 
-    def isf(self, p: ArrayLike) -> Values:
-        """Return the least level that is exceeded with probability at most p: the VaR at 1 - p."""
-        return self._law.isf(p)
-
     def ppf(self, q: ArrayLike) -> Values:
-        """Return the quantile at level q."""
+        """Return the quantile at level q, even where 1 - q would round."""
         return self._law.ppf(q)
 
     def rvs(self, size: int | tuple[int, ...], *, rng: Seed = None) -> Array:

@@ -122,8 +122,13 @@ class Total(Family):
         value, above = np.empty(z.shape), z >= self.parts.centre
         value[above] = self._upper(z[above], doubt=True)
         if not above.all():
-            value[~above] = self._lower(z[~above], doubt=True)
-        return value
+            # `logsf` never falls below its value at the centre, which may itself be too high.
+            lifted = log_difference(self.logsf(z[~above]), log1mexp(self._lower(z[~above])))
+            value[~above] = np.logaddexp(self._lower(z[~above], doubt=True), lifted)
+        # The tables leave out the years in which one loss makes the total.
+        parts = self.parts
+        alone = np.log(np.where(above, parts.count.mean, parts.single)) - parts.log_share
+        return np.logaddexp(value, alone + parts.severity._log_doubt(z))
 
     def _ladder(self, tail: _Tail, low: float, high: float) -> tuple[Array, Array]:
         """Return close levels, with each atom and the double before it, and minus their logsf."""

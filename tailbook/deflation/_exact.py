@@ -1,13 +1,14 @@
 """The true tail of a product, by quadrature."""
 
 import numpy as np
-from scipy import special
+from numpy.polynomial import chebyshev
 
 from .._arguments import Array
 from ..laws import Law
 from ..numerics import LogIntegrand, log_integral, quietly
 
 _HUGE = 1e305
+_NODES = chebyshev.chebpts2(9)
 
 
 def _in_pieces(f: LogIntegrand, cuts: Array, rtol: float) -> tuple[Array, Array]:
@@ -36,10 +37,12 @@ def log_product_tail(risk: Law, factor: Law, x: Array, rtol: float) -> tuple[Arr
     """
     if risk._atoms[0].size:
         share, rest = risk._between_atoms()
-        return _add_atoms(risk, factor, x, share, *log_product_tail(rest, factor, x, rtol))
+        atoms = _over_atoms(risk, factor, x, rtol)
+        return _mixed(atoms, share, *log_product_tail(rest, factor, x, rtol))
     if factor._atoms[0].size:
         share, rest = factor._between_atoms()
-        return _add_atoms(factor, risk, x, share, *log_product_tail(risk, rest, x, rtol))
+        atoms = _over_atoms(factor, risk, x, rtol)
+        return _mixed(atoms, share, *log_product_tail(risk, rest, x, rtol))
     value, error = np.full(x.shape, -np.inf), np.zeros(x.shape)
     inside = x < risk.support()[1] * factor.support()[1]
     integrate = _by_risk if risk._placed.family.has_density else _by_deflator
@@ -47,20 +50,41 @@ def log_product_tail(risk: Law, factor: Law, x: Array, rtol: float) -> tuple[Arr
     return value, error
 
 
-def _add_atoms(
-    law: Law, other: Law, x: Array, share: float, log_rest: Array, error: Array
-) -> tuple[Array, Array]:
-    """Add the part in which `law` takes one of its atoms to that in which it does not."""
-    (places, masses), log_rest = law._atoms, log_rest + np.log(share)
-    total = log_rest.copy()
-    for rows in np.array_split(np.argsort(x), 1 + x.size * places.size // 2**16):
-        counts = (places * other.support()[1] > x[rows].min(initial=np.inf)) & (
-            masses > np.exp(log_rest[rows].min(initial=0) - 50)
-        )
-        if counts.any():
-            terms = other._logsf(x[rows, None] / places[counts]) + np.log(masses[counts])
-            total[rows] = np.logaddexp(log_rest[rows], special.logsumexp(terms, axis=1))
-    return total, np.where(log_rest > -np.inf, error * np.exp(log_rest - total), 1e-15)
+def _mixed(log_atoms: Array, share: float, log_rest: Array, error: Array) -> tuple[Array, Array]:
+    """Add the part in which an atom is drawn to that, of probability `share`, in which none is."""
+    total = np.logaddexp(log_atoms, log_rest + np.log(share))
+    return total, np.where(log_rest > -np.inf, error * share * np.exp(log_rest - total), 1e-15)
+
+
+def _over_atoms(law: Law, other: Law, x: Array, rtol: float) -> Array:
+    """Return the log of the sum of P(law = a) P(other > x / a) over the atoms a.
+
+    The atoms are taken in blocks. Where polynomials through five and nine nodes give a block the
+    same sum, its atoms need not be visited.
+    """
+    places, masses = (row[law._atoms[0] > 0] for row in law._atoms)
+    total, size = np.full(x.shape, -np.inf), int(np.sqrt(2 * places.size))
+    if size == 0:
+        return total
+    places = np.pad(places, (0, -places.size % size), "edge").reshape(-1, size)
+    masses = np.pad(masses, (0, -masses.size % size)).reshape(-1, size)
+    logs = np.log(places / places[:, -1:])
+    nodes = places[:, -1:] * np.exp(logs[:, :1] * (1 - _NODES) / 2)
+    basis = chebyshev.chebvander(1 - 2 * np.nan_to_num(logs / logs[:, :1]), 8)
+    moments = np.einsum("bi,bij->bj", masses, basis)
+    fine = moments @ np.linalg.inv(chebyshev.chebvander(_NODES, 8))
+    coarse = moments[:, :5] @ np.linalg.inv(chebyshev.chebvander(_NODES[::2], 4))
+    for rows in np.array_split(np.arange(x.size), 1 + x.size * nodes.size // 2**15):
+        heights = other._logsf(x[rows, None, None] / nodes)
+        top = heights[..., -1]
+        shares = np.nan_to_num(np.exp(heights - top[..., None]))
+        sums, check = (shares * fine).sum(axis=2), (shares[..., ::2] * coarse).sum(axis=2)
+        parts = np.log(sums) + top
+        row, block = np.nonzero(~(abs(sums - check) <= rtol * sums))
+        terms = other._logsf(x[rows[row], None] / places[block]) + np.log(masses[block])
+        parts[row, block] = np.logaddexp.reduce(terms, axis=1)
+        total[rows] = np.logaddexp.reduce(parts, axis=1)
+    return total
 
 
 def _by_deflator(risk: Law, factor: Law, x: Array, rtol: float) -> tuple[Array, Array]:

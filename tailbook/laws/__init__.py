@@ -39,7 +39,9 @@ from ._law import as_law as as_law
 from ._law import is_law as is_law
 from ._law import make_law as make_law
 from ._like import LawLike as LawLike
+from ._modern import is_discrete as is_discrete
 from ._scipy import Placed as Placed
+from ._scipy import describe as describe
 from ._table import DEPTH as DEPTH
 from ._table import Tabulated as Tabulated
 

@@ -117,7 +117,7 @@ class Family:
         inside = (z >= self.low if self.atoms[0].size else z > self.low) & (z < self.high)
         if inside.all():
             return self.logsf(z)
-        value = np.where(z <= self.low, 0.0, -np.inf)
+        value = np.where(z < self.high, 0.0, -np.inf)
         value[inside] = self.logsf(z[inside])
         return value
 

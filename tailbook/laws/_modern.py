@@ -13,11 +13,17 @@ def is_modern(law: Any) -> bool:
     return hasattr(law, "iccdf")
 
 
+def is_discrete(law: Any) -> bool:
+    """Say whether this is a discrete law of scipy's, in either style."""
+    kinds = type(getattr(law, "dist", law)).__mro__
+    return any(kind.__name__ in ("rv_discrete", "DiscreteDistribution") for kind in kinds)
+
+
 def check(variable: Any, role: str) -> None:
     """Refuse all but one continuous variable with valid parameters."""
     if isinstance(variable, type):
         raise TypeError(f"{role} is a family of laws; call it with its parameters.")
-    if any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__):
+    if is_discrete(variable):
         raise TypeError(f"{role} is the discrete law {variable}; pass a continuous one.")
     if np.ndim(variable.support()[0]):
         raise ValueError(f"{role} has an array as a parameter; pass one law at a time.")

@@ -12,6 +12,7 @@ from ..numerics import log1mexp, log_integral, quietly
 from ._cover import Cover
 
 _FAR = 1e280
+_SIMPSON = np.array([1e-6, 0.5, 1 - 1e-6])  # the ends lie just clear of the atoms
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,18 @@ class _Side:
             return self._height(self.unit * np.expm1(y)) + y + np.log(spans[rows] * self.unit)
 
         rtol = 1e-11 if family.has_density or family.listed else family.tolerance / 100
-        log_values, errors = log_integral(integrand, spans.size, rtol=rtol, summed=spans.size > 1)
-        values = np.exp(log_values)
+        # Between close atoms Simpson's rule will do, if the midpoint rule agrees with it.
+        heights = np.exp(integrand(np.arange(spans.size)[:, None], _SIMPSON, 1 - _SIMPSON))
+        values = heights @ [1, 4, 1] / 6
+        errors = abs(heights[:, 1] / values - 1)
+        hard = np.flatnonzero(~((errors < rtol) & (spans < 0.01)))
+        log_values, errors[hard] = log_integral(
+            lambda rows, u, v: integrand(hard[rows], u, v),
+            hard.size,
+            rtol=rtol,
+            summed=spans.size > 1,
+        )
+        values[hard] = np.exp(log_values)
         miss = values[values != 0] @ errors[values != 0]
         if not family.listed:
             d = self.unit * np.expm1(np.linspace(0, edges[-1], 100 if family.has_density else 5000))

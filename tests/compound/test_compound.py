@@ -277,7 +277,6 @@ def test_the_new_binomial():
         ("poisson(2, loc=-1)", "expon()", ValueError, "starts at -1"),
         ("poisson(2, loc=0.5)", "expon()", ValueError, "starts at 0.5"),
         ("poisson(2)", "norm()", ValueError, "negative values"),
-        ("poisson(2)", "poisson(2)", TypeError, "discrete"),
         ("poisson(1e4)", "lomax(0.01)", ValueError, "too large"),
     ],
 )

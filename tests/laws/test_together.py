@@ -71,6 +71,21 @@ def test_a_discounted_fit_against_a_sum_and_an_integral(case):
     assert tb.premium(product, NET).value == pytest.approx(mean_of(case) * 8 / 9, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "deflator", [stats.beta(8, 1), stats.beta(2, 0.5), stats.uniform(0.7, 0.01)]
+)
+def test_many_atoms_are_discounted_and_priced_as_if_one_by_one(deflator):
+    x = stats.lomax(3).rvs(50_000, random_state=0)
+    fit = tb.fit_gpd(x, k=500)
+    body, above = x[x <= fit.threshold], stats.genpareto(fit.gamma, fit.threshold, fit.scale)
+    levels = np.quantile(body, [0.01, 0.3, 0.9]) / 2  # every large loss counts nearly in full
+    large = [above.expect(lambda y, at=at: deflator.sf(at / y), epsabs=1e-10) for at in levels]
+    true = deflator.sf(levels[:, None] / body).sum(axis=1) + fit.k * np.array(large)
+    assert tb.Product(fit, deflator).sf(levels) == pytest.approx(true / x.size, rel=1e-9)
+    mean = (body.sum() + fit.k * above.mean()) / x.size
+    assert tb.premium(Law(fit), NET).value == pytest.approx(mean, rel=1e-9)
+
+
 def test_a_quantile_within_the_atom_at_zero_is_zero():
     rain = tb.fit_gpd(tb.datasets.load("rain"), threshold=30)
     assert tb.Product(rain, stats.uniform()).isf([0.9, 0.6]).tolist() == [0, 0]
