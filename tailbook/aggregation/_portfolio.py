@@ -245,7 +245,8 @@ class Portfolio:
         budget : int
             The most draws to make, apart from the fit and a minimum of 256 for each risk.
         method : {"largest", "line", "asmussen-kroese", "crude"}, optional
-            By default the better of the first two is chosen on a pilot run. The last two are for
+            By default the better of the first two is chosen on a pilot run; under a Student copula
+            a third competes, which integrates over the common factor. The last two are for
             comparison: the estimator that Mitra and Resnick use, and plain counting. Their error
             bars can be badly wrong for rare events.
         rng : int or numpy.random.Generator, optional
@@ -370,6 +371,9 @@ class Portfolio:
         rng: Seed = None,
     ) -> Allocation:
         """Return E(total of the group | S > VaR of S at level q), where S is the whole total.
+
+        The condition is strict. If S has an atom at its VaR, as a rare loss has at 0, the event is
+        rarer than 1 - q, and the result exceeds the mean of the worst 1 - q of outcomes.
 
         Parameters
         ----------
