@@ -10,6 +10,7 @@ GROUPS = [
     "peers",
     "sizes",
     "sums",
+    "unequal",
     "student",
     "compound",
     "maxima",
