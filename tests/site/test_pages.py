@@ -4,8 +4,10 @@ import re
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
+import numpy as np
 import pytest
 from bs4 import BeautifulSoup
+from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT, SITE, pages
 
@@ -163,3 +165,13 @@ def test_a_slider_changes_its_picture(visit, name):
     slider.locator("input").press("ArrowRight")
     assert shown.get_attribute("src") != before[0]
     assert value.inner_text() == shown.get_attribute("data-value") != before[1]
+
+
+def test_the_readme_shows_the_figure_of_the_front_page():
+    def thumbnail(file):  # small, so that another renderer's edges do not count
+        return np.asarray(Image.open(file).convert("L").resize((160, 80), Image.BOX), float)
+
+    image = soup_of(SITE / "chapters/index.html").select_one("#fig-front img")
+    built = (SITE / "chapters" / image["src"]).resolve()
+    gap = np.abs(thumbnail(built) - thumbnail(ROOT / "chapters/front.png"))
+    assert np.mean(gap > 25) < 0.005, f"copy {built} to chapters/front.png"
