@@ -41,7 +41,7 @@ from .reading import read_losses
 if TYPE_CHECKING:
     from . import plots
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Compound",
