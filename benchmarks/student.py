@@ -52,7 +52,7 @@ def _coverage(work: str, errors: Any, least: float, most: float) -> Row:
 def run() -> Iterator[Row]:
     """The targets allow for the chance in so few runs."""
     known = list(cases().values())
-    tails = tb.studies.replicate(partial(_tail_errors, known), 30, rng=0)
+    tails = tb.studies.replicate(partial(_tail_errors, known), 100, rng=0)
     yield _coverage(f"Student copula, {len(known)} known tails,", tails, 0.92, 0.98)
     var, part = np.transpose(tb.studies.replicate(_capital_errors, 40, rng=1))
     yield _coverage("Student copula, value at risk", var, 0.9, 0.99)
