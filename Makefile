@@ -14,7 +14,8 @@ book: $(INSTALLED)
 	$(BUILD)
 
 page: $(INSTALLED)
-	@test -f "$(PAGE)" || { echo "Name a page: make page PAGE=chapters/foundations/tails.md"; exit 2; }
+	@for page in $(or $(PAGE),""); do test -f "$$page" || \
+		{ echo "No page '$$page'; name one, as in PAGE=chapters/foundations/tails.md"; exit 2; }; done
 	TAILBOOK_PAGE="$(PAGE)" $(BUILD) --path-output _build/preview
 
 pdf: $(INSTALLED)
