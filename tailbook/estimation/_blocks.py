@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # Markets and offices close for up to this many days in a normal year.
 _HOLIDAY = 14
+_DAY = np.timedelta64(1, "D")
 
 
 def block_maxima(series: pd.Series | pd.DataFrame) -> pd.Series:
@@ -124,7 +125,7 @@ def _part_years(days: np.ndarray) -> dict[int, str]:
     )
     # Each year's days, between the last day of the year before and the first of the next.
     fenced = [
-        np.concatenate([[year - np.timedelta64(1, "D")], own, [year + 1]])
+        np.concatenate([[year - _DAY], own, [year + np.timedelta64(1, "Y")]])
         for year, own in zip(years, np.split(days, firsts[1:]), strict=True)
     ]
     gaps = [np.diff(own).astype(float) for own in fenced]
@@ -144,7 +145,7 @@ def _part_years(days: np.ndarray) -> dict[int, str]:
         excess = gaps[i] - np.maximum(limits, max(season, _HOLIDAY + 1))
         j = excess.argmax()
         if excess[j] > 0:
-            parts[year] = f"nothing from {fenced[i][j] + 1} to {fenced[i][j + 1] - 1}"
+            parts[year] = f"nothing from {fenced[i][j] + _DAY} to {fenced[i][j + 1] - _DAY}"
         elif regular and counts[i] < usual * (0.95 if usual <= 12 else 0.8):
             parts[year] = f"values on {counts[i]} days, where {usual:.0f} are usual"
     return parts

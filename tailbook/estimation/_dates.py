@@ -23,7 +23,7 @@ def _middle(dates: Any) -> Any:
 
 def _local_time(item: Any, name: str, position: int) -> np.datetime64:
     if item is None or type(item).__name__ == "NAType" or item != item:
-        return np.datetime64("NaT")
+        return np.datetime64("NaT", "us")
     if isinstance(item, str):
         if re.fullmatch(r"\d{4}(-(0[1-9]|1[0-2]))?", item):
             return np.datetime64(item)
@@ -73,7 +73,7 @@ def as_times(values: Any, name: str) -> Array:
     if raw.dtype.kind not in "biuf":
         times = local_times(values, name)
         year = times.astype("datetime64[Y]")
-        first, following = year.astype(_MICROSECONDS), (year + 1).astype(_MICROSECONDS)
+        first, following = np.array([year, year + np.timedelta64(1, "Y")], dtype=_MICROSECONDS)
         return np.asarray(1970 + year.astype(float) + (times - first) / (following - first))
     numbers = as_finite(raw.astype(float).ravel(), name, "Fill them in, or drop those rows.")
     return numbers.reshape(raw.shape)
