@@ -46,7 +46,8 @@ def test_handouts_keep_every_exercise_and_no_solution(tmp_path):
     write_handouts(SITE, tmp_path)
     total = 0
     for name in pages():
-        lesson, *solutions = source_of(name).split("{solution-start}")
+        parts = re.split(r"\{solution-(?:start|end)\}", source_of(name))
+        lesson, solutions = "".join(parts[::2]), parts[1::2]
         if not solutions:
             continue
         assert all(CELL in solution for solution in solutions), name
@@ -58,5 +59,5 @@ def test_handouts_keep_every_exercise_and_no_solution(tmp_path):
         )
         assert "<b>Solution" not in text
         total += len(solutions)
-    assert total >= 50
+    assert total >= 100
     assert (tmp_path / "foundations" / WHEEL).is_file()
