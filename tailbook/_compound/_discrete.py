@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from .._arguments import Array
-from ..laws import Family, Law, Placed, as_law, describe, is_discrete, make_law
+from ..laws import Family, Law, Placed, as_law, describe, is_discrete, make_law, with_parameters
 from ..numerics import quietly
 
 _MOST_ATOMS = 2**15
@@ -86,13 +86,9 @@ def as_severity(law: Any) -> Law:
                 "such as tailbook.laws.Law(severity).above(0)."
             )
         return severity
-    if isinstance(law, stats.rv_discrete):
-        if law.numargs:
-            raise TypeError(
-                f"the severity lacks its parameters; write stats.{law.name}({law.shapes})."
-            )
-        law = law()
-    if np.ndim(law.support()[0]):
+    if isinstance(getattr(law, "dist", law), stats.rv_discrete):
+        law = with_parameters(law, "the severity")
+    elif np.ndim(law.support()[0]):
         raise ValueError("the severity has an array as a parameter; pass one law at a time.")
     name = describe(law) if hasattr(law, "dist") else str(law)
     if not law.support()[0] >= 0:

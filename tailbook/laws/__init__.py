@@ -42,6 +42,7 @@ from ._like import LawLike as LawLike
 from ._modern import is_discrete as is_discrete
 from ._scipy import Placed as Placed
 from ._scipy import describe as describe
+from ._scipy import with_parameters as with_parameters
 from ._table import DEPTH as DEPTH
 from ._table import Tabulated as Tabulated
 

@@ -87,7 +87,12 @@ def freeze(law: Any, role: str) -> Any:
             f"{role} must be a frozen scipy.stats law, such as stats.lomax(2), a fit, or a "
             f"law of tailbook's, not {type(law).__name__}."
         )
-    if generator is law:
+    return with_parameters(law, role)
+
+
+def with_parameters(law: Any, role: str) -> Any:
+    """Return an old-style scipy law as a frozen one, if its parameters are valid scalars."""
+    if not hasattr(law, "dist"):
         if law.numargs:
             raise TypeError(f"{role} lacks its parameters; write stats.{law.name}({law.shapes}).")
         law = law()
